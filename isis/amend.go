@@ -26,6 +26,9 @@ func amendLinks(tlvs packet.TLVs, t isisdata.Topology, amendment replay.Amendmen
 	amendWide := func(link *packet.Neighbor) (keep bool) {
 		hasWide[link.ID] = true
 		link.Metric, keep = replay.Revise(amendment.Links, index, link.Metric)
+		if metric, amended := amendment.FlexMetrics[index]; amended {
+			setFlexMetrics(link.Sub, metric)
+		}
 		index++
 		return keep
 	}
@@ -51,6 +54,21 @@ func amendLinks(tlvs packet.TLVs, t isisdata.Topology, amendment replay.Amendmen
 		index++
 	}
 	return tlvs
+}
+
+// setFlexMetrics gives one value to every TE metric and least delay among a link's sub-TLVs, in either encoding.
+func setFlexMetrics(subTLVs packet.TLVs, metric uint32) {
+	for i, sub := range subTLVs {
+		switch sub := sub.(type) {
+		case packet.TEMetric:
+			subTLVs[i] = packet.TEMetric(metric)
+		case packet.DelayRange:
+			sub.Min.Value = metric
+			subTLVs[i] = sub
+		case packet.ApplicationAttributes:
+			setFlexMetrics(sub.Sub, metric)
+		}
+	}
 }
 
 // takeNarrowLinks empties the TLVs of narrow links, and returns what they held.

@@ -85,7 +85,7 @@ func auditCommand(socket controlSocket) *cobra.Command {
 		Short: "Look for faults in the whole network; exit 1 if there are any",
 		Args:  takes(0, 0),
 	}
-	flags := addNetworkFlags(cmd, socket).withProtection(cmd)
+	flags := addNetworkFlags(cmd, socket).withForwarding(cmd)
 	asJSON := jsonFlag(cmd)
 	skip := choicesFlag(cmd, "skip", "leave out these `checks`", whatif.Checks)
 	strict := cmd.Flags().Bool("strict", false, "exit 1 for warnings too")

@@ -13,6 +13,7 @@ import (
 	"github.com/segue-routing/segue/internal/tools/whatif"
 	"github.com/segue-routing/segue/internal/tools/whatif/record"
 	"github.com/segue-routing/segue/internal/tools/whatif/source"
+	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/spf/inet"
 )
 
@@ -23,6 +24,7 @@ type networkFlags struct {
 	protocol, instance *string
 	family             *string
 	protection         *string
+	algorithm          uint8
 }
 
 func addNetworkFlags(cmd *cobra.Command, socket controlSocket) *networkFlags {
@@ -36,8 +38,9 @@ func addNetworkFlags(cmd *cobra.Command, socket controlSocket) *networkFlags {
 	return f
 }
 
-// withProtection adds --protection, for a command whose answer depends on fast reroute.
-func (f *networkFlags) withProtection(cmd *cobra.Command) *networkFlags {
+// withForwarding adds --algorithm and --protection, for a command that follows packets.
+func (f *networkFlags) withForwarding(cmd *cobra.Command) *networkFlags {
+	cmd.Flags().Uint8Var(&f.algorithm, "algorithm", 0, "follow the traffic of the Flexible Algorithm with this `number`")
 	const usage = "the fast reroute to assume: as configured or advertised, none, or TI-LFA on every router"
 	f.protection = choiceFlag(cmd, "protection", "", usage, string(whatif.Advertised),
 		string(whatif.Advertised), string(whatif.NoProtection), string(whatif.LinkProtection), string(whatif.NodeProtection))
@@ -81,6 +84,7 @@ func (f *networkFlags) load(cmd *cobra.Command) (*whatif.Network, error) {
 	options := whatif.Options{
 		Protocol:   *f.protocol,
 		Instance:   *f.instance,
+		Algorithm:  spf.Algorithm(f.algorithm),
 		Protection: whatif.Assumption(*f.protection),
 		Progress:   progressOn(os.Stderr),
 	}
@@ -95,7 +99,7 @@ func (f *networkFlags) load(cmd *cobra.Command) (*whatif.Network, error) {
 // scenarioFlags adds the flags that choose a network, and those that say what happens to it.
 // It returns a function that loads both, once the flags have been parsed.
 func scenarioFlags(cmd *cobra.Command, socket controlSocket) func() (*whatif.Network, whatif.Scenario, error) {
-	flags := addNetworkFlags(cmd, socket).withProtection(cmd)
+	flags := addNetworkFlags(cmd, socket).withForwarding(cmd)
 	failures := cmd.Flags().StringArray("fail", nil, "fail `link:A-B`, node:A or srlg:N")
 	metrics := cmd.Flags().StringArray("metric", nil, "set a link's metric first: `A-B=N`, or A-B=N,M for one each way")
 	drains := cmd.Flags().StringArray("drain", nil, "take transit traffic off a `router` first")

@@ -79,6 +79,8 @@ type design struct {
 	every, backbone, top string // more for every router, for those of the backbone, and for the file
 	numbered             bool   // a virtual link is down while its path is unnumbered, and then no database tells of it
 	edits                []edit
+	// slice is the definition of algorithm 128, if it is that one's traffic that is predicted.
+	slice string
 }
 
 // edit sets a value in one router's configuration. In its path, $IGP stands for that of the protocol.
@@ -107,11 +109,29 @@ var designs = map[string]design{
 	}},
 	"ospfv3-areas":   {protocol: "ospfv3", areas: true, ipv6: true},
 	"ospfv3-totally": {protocol: "ospfv3", areas: true, ipv6: true, top: "areas: {1: {area-type: stub-area, summary: false}, 2: {area-type: nssa-area}}"},
+
+	"slice-isis":         {protocol: "isis", slice: byDelay},
+	"slice-isis-leaking": {protocol: "isis", slice: byDelay, areas: true, backbone: ", isis: {inter-level: {leak: {}}}"},
+	"slice-isis-srv6": {
+		protocol: "isis", slice: withoutRed, ipv6: true,
+		every: "sr: false, srv6: compressed, isis: {fast-reroute: {srv6-ti-lfa: {enable: true}}}",
+	},
+	"slice-ospfv2":       {protocol: "ospfv2", slice: withoutRed},
+	"slice-ospfv2-areas": {protocol: "ospfv2", slice: byDelay, areas: true},
+	"slice-ospfv3-areas": {protocol: "ospfv3", slice: byDelay, areas: true, ipv6: true},
 }
+
+const (
+	byDelay    = "{metric-type: delay, prefix-metric: {}, exclude: [red]}"
+	withoutRed = "{exclude: [red]}"
+)
 
 // file draws a network with LANs, parallel and unnumbered links, asymmetric metrics, and routers that differ.
 func (d design) file(random *rand.Rand) string {
 	var b strings.Builder
+	if d.slice != "" {
+		fmt.Fprintf(&b, "flex-algo: {128: %s}\nevery-link: {colours: red}\n", d.slice) // Each link replaces that.
+	}
 	fmt.Fprintf(&b, "protocol: %s\n%s\nevery-router: {%s}\nrouters:\n", d.protocol, d.top, d.every)
 	groups := [][]int{{1, 2, 3, 4, 5, 6, 7, 8, 9}}
 	if d.areas {
@@ -147,6 +167,9 @@ func (d design) file(random *rand.Rand) string {
 			}
 			if len(ends) == 2 && random.IntN(5) == 0 && !d.numbered {
 				more = ", unnumbered: true"
+			}
+			if d.slice != "" {
+				more += fmt.Sprintf(", delay: %d, colours: %s", 10*(1+random.IntN(4)), []string{"red", "blue"}[min(1, random.IntN(7))])
 			}
 			names := strings.ReplaceAll(strings.Trim(fmt.Sprint(ends), "[]"), " ", " r")
 			protection := []string{nodeProtection, nodeProtection, linkProtection, ""}[random.IntN(4)]

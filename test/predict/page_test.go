@@ -95,11 +95,14 @@ func TestPage(t *testing.T) {
 	b.expect(":checked:not(input)", "r5", "r3", "link:r3-r4")
 	b.expectTrace(must(n.Tracer(must(n.Scenario([]string{"link:r3-r4"}, nil, nil))).Trace("r5", "r3")))
 
-	for _, name := range []string{"isis-mixed", "isis-srv6", "ospfv2-areas"} {
+	for _, name := range []string{"isis-mixed", "isis-srv6", "ospfv2-areas", "slice-ospfv2-areas"} {
 		random := rand.New(rand.NewPCG(1, 1))
 		options := whatif.Options{}
 		if designs[name].ipv6 {
 			options.Family = new(inet.IPv6)
+		}
+		if designs[name].slice != "" {
+			options.Algorithm = 128
 		}
 		n = must(whatif.Load(fromFile(t, designs[name].file(random)), options))
 		b.report(n, whatif.Scenario{})

@@ -21,9 +21,13 @@ import (
 	"github.com/segue-routing/segue/internal/tools/whatif/record"
 	"github.com/segue-routing/segue/internal/tools/whatif/source"
 	"github.com/segue-routing/segue/spf/inet"
+	"github.com/segue-routing/segue/srmpls/mpls"
 )
 
 var seeds = flag.Int("seeds", 1, "how many networks of each design to fail")
+
+// endSIDs holds the locators that a lab gives to algorithm 128.
+var endSIDs = netip.MustParsePrefix("fc00:128::/32")
 
 type pair struct{ From, To string }
 
@@ -64,16 +68,32 @@ func (t *trial) observe() observation {
 	for _, from := range t.Routers {
 		for _, to := range t.plan.Routers {
 			if from.Name != to.Name && from.Name != t.down && to.Name != t.down {
-				o.add(pair{from.Name, to.Name}, from, to.Loopback(t.family))
+				address, labels := t.packetFor(t.plan.Router(from.Name), to)
+				o.add(pair{from.Name, to.Name}, from, address, labels)
 			}
 		}
 	}
 	return o
 }
 
-func (o observation) add(p pair, from *sim.Router, address netip.Addr) {
+// packetFor returns the destination and the labels of a packet from one router to another, in the trial's algorithm.
+func (t *trial) packetFor(from, to *topology.Router) (netip.Addr, []mpls.Label) {
+	switch {
+	case t.slice == "":
+		return to.Loopback(t.family), nil
+	case !to.SR:
+		return must(t.network.Router(to.Name)).Address, nil // its End SID
+	}
+	label := int(from.SRGB[0].First) + to.FlexIndex(to.FlexAlgos[0], t.family)
+	return to.Loopback(t.family), []mpls.Label{mpls.Label(label)}
+}
+
+func (o observation) add(p pair, from *sim.Router, address netip.Addr, labels []mpls.Label) {
 	o.arrives[p] = true
-	for _, path := range from.Walk(address) {
+	for _, path := range from.Walk(address, labels...) {
+		if last := len(path.Steps) - 1; endSIDs.Contains(address) && last >= 0 && path.Steps[last].To.Router.Name == p.To {
+			path.Lost = "" // A bare packet is of no use to an End SID, but it has got there.
+		}
 		links := ""
 		for _, step := range path.Steps {
 			links += step.From.Name + " " + step.To.Router.Name + " "
@@ -88,6 +108,11 @@ func (o observation) add(p pair, from *sim.Router, address netip.Addr) {
 	}
 	slices.Sort(o.links[p])
 
+	if len(labels) > 0 {
+		route := from.FIB.Route(rib.Destination{Label: labels[0]})
+		o.protected[p] = route != nil && route.Protected()
+		return
+	}
 	for bits := address.BitLen(); bits >= 0; bits-- {
 		if route := from.FIB.Route(rib.Destination{Prefix: must(address.Prefix(bits))}); route != nil {
 			o.protected[p] = route.Protected()
@@ -161,6 +186,13 @@ func (t *trial) compareTables(name string, n *whatif.Network, repairs bool) {
 			}
 		}
 		predicted := tracer.Routes(must(n.Router(r.Name)))
+		if t.slice != "" {
+			// The prediction has no plain IP routes, but some of its own by which packets enter this one.
+			maps.DeleteFunc(actual, func(_ rib.Destination, route *rib.Route) bool { return route.Area.Algorithm != 128 })
+			maps.DeleteFunc(predicted, func(d rib.Destination, route *rib.Route) bool {
+				return route != nil && route.Area.Algorithm != 128 || !d.IsLabel() && t.plan.Routers[0].SR
+			})
+		}
 		if diff := cmp.Diff(describe(actual, repairs), describe(predicted, repairs)); diff != "" && r.Name != t.down {
 			t.Fatalf("the tables of %s from %s, -real +predicted:\n%s", r.Name, name, diff)
 		}
@@ -205,7 +237,11 @@ func (t *trial) planChanges(random *rand.Rand) {
 	for _, near := range ends {
 		for _, end := range near.Link.Ends {
 			if end == near || !end.Link.LAN {
-				t.planned = append(t.planned, func() { t.set(end.Router.Name, end.Path(t.protocol)+leaves.metric, metric) })
+				path := end.Path(t.protocol) + leaves.metric
+				if t.slice == byDelay {
+					path = "/interfaces/interface[name=" + end.Interface + "]/delay"
+				}
+				t.planned = append(t.planned, func() { t.set(end.Router.Name, path, metric) })
 			}
 		}
 	}
@@ -349,7 +385,7 @@ func (t *trial) run(seed int) {
 	t.lab = start(t, file, func(plan *topology.Topology) {
 		for _, i := range random.Perm(len(plan.Links))[:3] {
 			end := plan.Links[i].Ends[0]
-			if t.protocol != "ospfv3" { // which cannot advertise SRLGs
+			if t.protocol != "ospfv3" { // which by default advertises no SRLGs
 				t.inSRLG = append(t.inSRLG, end)
 				end.Router.Config = must(end.Router.Config.Set("/interfaces/interface[name="+end.Interface+"]/srlgs", "7"))
 			}
@@ -363,6 +399,9 @@ func (t *trial) run(seed int) {
 		t.family = inet.IPv6
 	}
 	options := whatif.Options{Family: &t.family}
+	if t.slice != "" {
+		options.Algorithm = 128
+	}
 	t.network = must(whatif.Load(source.Simulated(t.Network), options))
 	others := map[string][]*record.Domain{
 		"a capture":    must(source.Capture(&t.capture)),

@@ -29,7 +29,10 @@ type Amendment struct {
 	Links      map[int]uint32
 	Prefixes   map[netip.Prefix]uint32
 	Boundaries map[spf.Key]uint32
-	// Added is the prefixes that the router now brings in from other areas, and did not before.
+	// FlexMetrics has, by the same index, a new value for a link's TE metric and least delay, as far as it has them.
+	FlexMetrics map[int]uint32
+	// Added is the prefixes that the router now brings in from other areas, and did not before. One that Prefixes
+	// withdraws is thereby replaced, with its SIDs.
 	Added []spf.Prefix
 	// Overloaded is set if it now asks not to be used for transit.
 	Overloaded bool

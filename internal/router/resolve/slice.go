@@ -3,12 +3,14 @@ package resolve
 import (
 	"cmp"
 	"fmt"
+	"iter"
 	"net/netip"
 	"slices"
 
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/srmpls"
 )
 
 // Each Flexible Algorithm has a network of its own, its slice, and here an Instance of its own. That works as any other
@@ -57,6 +59,18 @@ func (in *Instance) slice(algorithm spf.Algorithm) *Instance {
 		}
 	}
 	return nil
+}
+
+// BindingsIn yields the Prefix-SIDs of algorithm 0, or of one of the instance's Flexible Algorithms, with what has become
+// of them. Their slots are those of that algorithm's network.
+func (in *Instance) BindingsIn(algorithm spf.Algorithm) iter.Seq[srmpls.Binding] {
+	if !algorithm.IsFlexible() {
+		return in.Labels.Bindings()
+	}
+	if slice := in.slice(algorithm); slice != nil {
+		return slice.Labels.Bindings()
+	}
+	return func(func(srmpls.Binding) bool) {}
 }
 
 // routesIP reports whether the instance makes the IP route of a reachable prefix. A slice does only for a locator.

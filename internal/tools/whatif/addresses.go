@@ -22,26 +22,25 @@ func (n *Network) addAddresses() {
 	prefixes := n.allPrefixes()
 	n.findPrefixLengths(prefixes)
 	for _, r := range n.Routers {
-		for _, addr := range r.ownAddresses {
+		for _, addr := range n.destinationAddresses(r) {
 			covering := n.coveringPrefixes(addr, prefixes)
 			isAnycast := owners[addr] > 1
 			isAdvertised := len(covering) > 1 // the default route holds every address
 			if inet.FamilyOf(addr) == n.family && !isAnycast && isAdvertised {
 				r.Address = addr
 				r.covering = covering
+				r.ownAddresses = appendUnique(r.ownAddresses, addr) // An End SID is not yet among them.
 				delete(n.linkSubnets, covering[0])
 				break
 			}
 		}
 	}
-
-	note := "These advertise no " + n.family.String() + " address of their own, and so are no destinations: %s."
-	n.noteRouters(note, func(r *Router) bool { return !r.Address.IsValid() })
+	n.noteNonDestinations()
 }
 
 // chooseFamily returns the user's choice. Without one it prefers IPv4, unless the network has only IPv6.
 func (n *Network) chooseFamily() inet.Family {
-	hasIPv4Address := func(r *Router) bool { return slices.ContainsFunc(r.ownAddresses, netip.Addr.Is4) }
+	hasIPv4Address := func(r *Router) bool { return slices.ContainsFunc(n.destinationAddresses(r), netip.Addr.Is4) }
 	routesIPv6 := func(r *Router) bool { return r.supports(inet.IPv6) }
 	switch {
 	case n.Family != nil:

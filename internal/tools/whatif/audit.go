@@ -28,6 +28,7 @@ const (
 	OutOfRange    Check = "index-out-of-range"
 	NoSR          Check = "no-sr"
 	RepairTooDeep Check = "repair-too-deep"
+	FlexAlgo      Check = "flex-algo"
 	SinglePoint   Check = "single-point-of-failure"
 
 	LoopbackWithoutSID Check = "loopback-without-sid"
@@ -36,7 +37,7 @@ const (
 )
 
 // Checks lists all the checks, in the order that they are reported in.
-var Checks = append([]Check{DuplicateID, OneWayLink, SIDCollision, OutOfRange, NoSR, RepairTooDeep, SinglePoint}, warnings...)
+var Checks = append([]Check{DuplicateID, OneWayLink, SIDCollision, OutOfRange, NoSR, RepairTooDeep, FlexAlgo, SinglePoint}, warnings...)
 
 // warnings is the checks whose findings are no faults. Any new check belongs here, since scripts rely on an audit
 // that has passed to go on passing.
@@ -75,6 +76,7 @@ func (n *Network) Audit(ctx context.Context, skipped []Check) (*Audit, error) {
 	a.checkDuplicateIDs()
 	a.checkOneWayLinks()
 	a.checkPrefixSIDs()
+	a.checkSlice()
 	a.checkLoopbackSIDs()
 	a.checkMetrics()
 	a.checkCoverage()

@@ -54,6 +54,7 @@ func (p *prediction) updateBorder(w *worker, r *Router, fromScenario *amendments
 		direct := fromScenario.at[m.place()]
 		next := blankAmendment()
 		maps.Copy(next.Links, direct.Links)
+		maps.Copy(next.FlexMetrics, direct.FlexMetrics)
 		maps.Copy(next.Prefixes, direct.Prefixes)
 		next.Overloaded = direct.Overloaded
 		next.NoVirtual = noVirtualLinks
@@ -111,7 +112,31 @@ func (m *membership) amendPrefixes(amendment *replay.Amendment, before, now repl
 			amendment.Added = append(amendment.Added, prefix)
 		}
 	}
+	if m.definition != nil {
+		m.amendSegments(amendment, before, now)
+	}
 	slices.SortFunc(amendment.Added, func(a, b spf.Prefix) int { return a.Prefix.Compare(b.Prefix) })
+}
+
+// amendSegments replaces each prefix that is still passed on, but with other SIDs or other metrics for Flexible Algorithms.
+// Those follow the border router's paths in the algorithm, and may change when its plain paths do not (RFC 9350 13.1).
+func (m *membership) amendSegments(amendment *replay.Amendment, before, now replay.Crossing) {
+	advertised := metricsOf(m.Prefixes)
+	earlier := map[netip.Prefix]spf.Prefix{}
+	for _, prefix := range before.Prefixes {
+		earlier[prefix.Prefix] = prefix
+	}
+	for _, prefix := range now.Prefixes {
+		old, wasCrossing := earlier[prefix.Prefix]
+		metric, wasAdvertised := advertised[prefix.Prefix]
+		metric, kept := replay.Revise(amendment.Prefixes, prefix.Prefix, metric)
+		isSame := slices.Equal(old.SIDs, prefix.SIDs) && reflect.DeepEqual(old.Origin, prefix.Origin)
+		if wasCrossing && wasAdvertised && kept && !isSame {
+			prefix.Metric = metric
+			amendment.Prefixes[prefix.Prefix] = spf.Unreachable
+			amendment.Added = append(amendment.Added, prefix)
+		}
+	}
 }
 
 // revisedMetric returns the new metric of a prefix that is passed on, which moves by as much as the router's own

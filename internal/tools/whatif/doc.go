@@ -23,6 +23,7 @@
 //	self.go, sids.go        what each router knows of itself: its prefixes, adjacencies and SIDs
 //	addresses.go            the address that stands for a router
 //	protection.go           the fast reroute that a router is assumed to have
+//	algorithm.go            what differs for the traffic of a Flexible Algorithm
 //	names.go, scenario.go   how users name routers and links, and what is to happen to them
 //
 // Predicting:
@@ -41,6 +42,7 @@
 //	impact.go, rank.go      what a scenario does, and what each single failure would do
 //	audit.go, topology.go   what is wrong already, and what there is
 //	warnings.go             what works, but is probably not what was meant
+//	audit_algorithm.go      what is wrong with a Flexible Algorithm
 //	traceset.go             every trace at once, for the page that package picture draws
 //	print.go                the reports as tables
 //	lists.go                small helpers for slices

@@ -20,7 +20,9 @@ type Options struct {
 	// Protocol and Instance pick a domain. If they are empty, the first is taken.
 	Protocol, Instance string
 	// Family is that of the addresses that stand for routers. Nil means IPv4, if any router has such an address.
-	Family     *inet.Family
+	Family *inet.Family
+	// Algorithm is the Flexible Algorithm whose traffic is followed, or zero for plain traffic.
+	Algorithm  spf.Algorithm
 	Protection Assumption
 	// Progress, if set, is told how far a long computation has come. Calls do not overlap.
 	Progress func(task string, done, total int)
@@ -47,7 +49,7 @@ type Network struct {
 }
 
 // Load picks the domain that the options ask for, and finds its routers and links. It sorts domains. It fails if
-// there is no such domain, or if the database describes no router.
+// there is no such domain, if the database describes no router, or if none takes part in the algorithm.
 func Load(domains []*record.Domain, options Options) (*Network, error) {
 	n := &Network{Options: options, byKey: map[spf.Key]*Router{}, linkSubnets: map[netip.Prefix]bool{}}
 	if err := n.chooseDomain(domains); err != nil {
@@ -65,9 +67,13 @@ func Load(domains []*record.Domain, options Options) (*Network, error) {
 		return nil, fmt.Errorf("the %s database describes no router. %s", n.domain.Protocol, omissions)
 	}
 	n.nameRouters()
+	if err := n.checkAlgorithm(); err != nil {
+		return nil, err
+	}
 
 	n.addLinks()
 	n.inferLocalState()
+	n.findDefinitions()
 	n.addAddresses()
 	n.recordCrossings()
 	return n, nil

@@ -35,8 +35,9 @@ func (p *prediction) nextSteps(from, to int32) []step {
 }
 
 // updateNextHops returns a copy of a router's table, with the entries for some destinations taken from its
-// shortest paths in network.
-func (p *prediction) updateNextHops(old nextHopTable, r *Router, network *spf.Network, destinations []int32) nextHopTable {
+// computation.
+func (p *prediction) updateNextHops(old nextHopTable, r *Router, computed *spf.Network, destinations []int32) nextHopTable {
+	network := p.pathsIn(computed)
 	t := nextHopTable{entries: make([]nextHopEntry, len(p.Routers)), sets: slices.Clip(old.sets)}
 	copy(t.entries, old.entries)
 

@@ -40,7 +40,11 @@ func (n *Network) predict(w *worker, s Scenario) *prediction {
 		tables:     make([]table, len(n.Routers)),
 	}
 	for end, metric := range s.metrics {
-		p.setMetric(end, metric)
+		if end.hasOwnMetric() {
+			p.setFlexMetric(end, metric)
+		} else {
+			p.setMetric(end, metric)
+		}
 	}
 	for _, r := range s.drained {
 		p.drain(r)
@@ -89,7 +93,12 @@ func (p *prediction) isPair(from, to int32) bool {
 }
 
 func blankAmendment() replay.Amendment {
-	return replay.Amendment{Links: map[int]uint32{}, Prefixes: map[netip.Prefix]uint32{}, Boundaries: map[spf.Key]uint32{}}
+	return replay.Amendment{
+		Links:       map[int]uint32{},
+		FlexMetrics: map[int]uint32{},
+		Prefixes:    map[netip.Prefix]uint32{},
+		Boundaries:  map[spf.Key]uint32{},
+	}
 }
 
 // amendmentOf returns a membership's amendment, which it adds if need be. Its maps may be written to.
@@ -103,8 +112,16 @@ func (p *prediction) amendmentOf(m *membership) replay.Amendment {
 // metric returns an interface's cost in this prediction.
 func (p *prediction) metric(end *End) uint32 {
 	own := end.advertised[0]
-	metric, _ := replay.Revise(p.amendments.at[own.place()].Links, own.index, end.Metric())
-	return metric
+	amendment := p.amendments.at[own.place()]
+	metric, _ := replay.Revise(amendment.Links, own.index, end.Metric())
+	return end.cost(metric, amendedAttributes(own.link().Flex(), amendment.FlexMetrics, own.index))
+}
+
+// setFlexMetric changes an interface's TE metric or delay.
+func (p *prediction) setFlexMetric(end *End, metric uint32) {
+	for _, own := range end.advertised {
+		p.amendmentOf(own.membership).FlexMetrics[own.index] = metric
+	}
 }
 
 // setMetric changes an interface's cost, which is that of its subnets too.
@@ -128,6 +145,7 @@ func (p *prediction) drain(r *Router) {
 		if m.area.DrainsByMetric {
 			for i := range m.Links {
 				amendment.Links[i] = m.area.MaxMetric
+				amendment.FlexMetrics[i] = lastResort
 			}
 		} else {
 			amendment.Overloaded = true
@@ -139,7 +157,7 @@ func (p *prediction) drain(r *Router) {
 // self returns what an engine needs besides the database to compute as a router: that router's adjacencies and
 // connected prefixes, as the scenario leaves them.
 func (p *prediction) self(r *Router) *replay.Self {
-	self := &replay.Self{Key: r.key, SR: r.sr}
+	self := &replay.Self{Key: r.key, SR: r.sr, Algorithms: p.algorithmsOf(r)}
 	for _, m := range r.memberships {
 		amendment := p.amendments.at[m.place()]
 		self.Border = self.Border || m.Border
@@ -161,6 +179,7 @@ func (p *prediction) remainingHops(m *membership, amendment replay.Amendment) []
 		metric, kept := replay.Revise(amendment.Links, a.link, a.Metric)
 		if kept && !p.isCut(a.step) {
 			a.Metric = metric
+			a.Flex = amendedAttributes(a.Flex, amendment.FlexMetrics, a.link)
 			hops = append(hops, a.Hop)
 		}
 	}

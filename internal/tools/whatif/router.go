@@ -42,6 +42,8 @@ type membership struct {
 	connected   []spf.Prefix
 	adjacencies []adjacency
 	interfaces  []iface.Interface
+	// definition is the winning one of the algorithm that the network was loaded for, if there is one.
+	definition *spf.Definition
 }
 
 func (r *Router) String() string { return r.Name }

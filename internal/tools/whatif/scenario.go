@@ -95,6 +95,9 @@ func (n *Network) parseMetric(s *Scenario, spec string) error {
 				value = back
 			}
 			highest := end.advertised[0].area.MaxMetric
+			if end.hasOwnMetric() {
+				highest = lastResort
+			}
 			metric, err := strconv.ParseUint(value, 10, 32)
 			if err != nil || metric == 0 || uint32(metric) > highest {
 				return fmt.Errorf("%q is not a metric from 1 to %d", value, highest)

@@ -137,6 +137,7 @@ func (n *Network) addAdjacencies(m *membership, typical spf.Protection) {
 func (m *membership) addAdjacency(own advertisedLink, s step, protection spf.Protection) {
 	link := own.link()
 	hop := spf.Hop{Neighbor: s.to.Router.key, Via: link.To, Metric: link.Metric, SRLGs: link.SRLGs(), Protection: protection}
+	hop.Flex = link.Flex()
 	for _, family := range inet.Families {
 		if m.Families[family] && s.to.Router.supports(family) {
 			hop.Exits[family] = s.exit(family)

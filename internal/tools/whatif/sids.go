@@ -61,7 +61,7 @@ func (m *membership) addLocatorSIDs(local *srv6.Local) {
 	for _, prefix := range m.connected {
 		if prefix.Discard && isLocator(prefix) {
 			for _, sid := range prefix.Origin.Locator.SIDs {
-				addSID(local, sid, srv6.Adjacency{})
+				m.addSID(local, sid, srv6.Adjacency{})
 			}
 		}
 	}
@@ -73,7 +73,7 @@ func (m *membership) addEndXSIDs(local *srv6.Local) {
 		exit := a.Exits[inet.IPv6]
 		for _, sid := range m.SRv6.EndX {
 			if exit != nil && int(sid.Link) == a.link && sid.Neighbor == a.Neighbor {
-				addSID(local, sid.SRv6SID, srv6.Adjacency{Exit: *exit, Neighbor: a.Neighbor})
+				m.addSID(local, sid.SRv6SID, srv6.Adjacency{Exit: *exit, Neighbor: a.Neighbor})
 				local.TILFA = local.TILFA || m.Details[a.link].BackupSRv6
 			}
 		}
@@ -82,12 +82,12 @@ func (m *membership) addEndXSIDs(local *srv6.Local) {
 
 // addSID adds a SID once. One of unknown or unusual structure gets a structure that fills the whole address, so
 // that it matches itself alone.
-func addSID(local *srv6.Local, sid spf.SRv6SID, adjacency srv6.Adjacency) {
+func (m *membership) addSID(local *srv6.Local, sid spf.SRv6SID, adjacency srv6.Adjacency) {
 	const addressBits = 128
 	s := sid.Structure
 	length := int(s.Block) + int(s.Node) + max(int(s.Function), srv6.FunctionBits)
 	if s.Block == 0 || s.Block%8 != 0 || length > addressBits {
 		sid.Structure = endpoint.Structure{Block: 64, Node: 48, Function: srv6.FunctionBits}
 	}
-	local.SIDs = appendUnique(local.SIDs, srv6.SID{SRv6SID: sid, Adjacency: adjacency})
+	local.SIDs = appendUnique(local.SIDs, srv6.SID{SRv6SID: sid, Algorithm: m.algorithmOfSID(sid.Address), Adjacency: adjacency})
 }

@@ -58,15 +58,18 @@ func (p *prediction) remainingSIDs(r *Router) *srv6.Local {
 }
 
 // newTable makes a router's tables, with repairs. It leaves out the prefixes in without, to save memory.
-func (p *prediction) newTable(r *Router, network *spf.Network, without map[netip.Prefix]bool) table {
-	instance := resolve.NewInstance(p.domain.Owner, p.inputs(r, network))
+func (p *prediction) newTable(r *Router, computed *spf.Network, without map[netip.Prefix]bool) table {
+	network := p.pathsIn(computed)
+	instance := resolve.NewInstance(p.domain.Owner, p.inputs(r, computed))
 	instance.SRv6 = p.remainingSIDs(r)
 
 	t := table{routes: map[rib.Destination]*rib.Route{}}
 	resolveAlone(instance, func(changes []rib.Change) {
 		for _, change := range changes {
-			if !without[change.Prefix] {
-				t.routes[change.Destination] = change.Whole()
+			if route := change.Whole(); route == nil {
+				delete(t.routes, change.Destination)
+			} else if !without[change.Prefix] {
+				t.addRoute(route, network)
 			}
 		}
 	})
@@ -78,7 +81,7 @@ func (p *prediction) newTable(r *Router, network *spf.Network, without map[netip
 			t.addLocal(route)
 		}
 	}
-	for b := range instance.Labels.Bindings() {
+	for b := range instance.BindingsIn(network.Algorithm) {
 		if b.Status != srmpls.Active {
 			prefix := routes[b.Slot].Prefix
 			t.unusableSIDs = append(t.unusableSIDs, unusableSID{prefix: prefix, winner: b.Winner, sid: b.SID, status: b.Status})
@@ -114,8 +117,9 @@ func (t *table) addLocal(route *spf.Route) {
 // partialTable makes just the routes towards some routers, given by index. It has no repairs, and lies on top of
 // an earlier table.
 func (p *prediction) partialTable(
-	w *worker, r *Router, network *spf.Network, destinations []int32, base *table,
+	w *worker, r *Router, computed *spf.Network, destinations []int32, base *table,
 ) table {
+	network := p.pathsIn(computed)
 	// Each prefix starts out withdrawn, so that one which has become unreachable does not show through from base.
 	t := table{routes: map[rib.Destination]*rib.Route{}, base: base}
 	var prefixes []netip.Prefix
@@ -131,7 +135,7 @@ func (p *prediction) partialTable(
 
 	for _, route := range w.preview.Routes(p.domain.Owner, p.inputs(r, network), prefixes) {
 		if route.Installable() {
-			t.routes[route.Destination] = route
+			t.addRoute(route, network)
 			continue
 		}
 		t.routes[route.Destination] = nil

@@ -51,6 +51,9 @@ func (t *Tracer) Trace(from, to string) (*Trace, error) {
 	if err != nil {
 		return nil, err
 	}
+	if n.inSlice() && !source.takesPart(n.Algorithm) {
+		return nil, fmt.Errorf("%s takes no part in algorithm %d, and so can send no packet into it", source, n.Algorithm)
+	}
 	destination, address, err := n.parseDestination(to)
 	if err != nil {
 		return nil, err
@@ -105,8 +108,7 @@ func (n *Network) parseDestination(name string) (*Router, netip.Addr, error) {
 		return nil, netip.Addr{}, routerErr
 	}
 	if !r.Address.IsValid() {
-		err := fmt.Errorf("%s advertises no %s address of its own: give an address, or another --family", r, n.family)
-		return nil, netip.Addr{}, err
+		return nil, netip.Addr{}, fmt.Errorf("%s %s", r, n.whyNoDestination(r))
 	}
 	return r, r.Address, nil
 }

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r2"
 
 	"github.com/segue-routing/segue/internal/tools/whatif"
+	"github.com/segue-routing/segue/spf"
 )
 
 // Sizes, in pixels.
@@ -90,10 +91,17 @@ func (n node) width() float64 {
 
 // metric writes a line's metric, or those of its two ends if they differ.
 func (l line) metric() string {
-	first := l.ends[0].Metric()
-	last := l.ends[len(l.ends)-1].Metric()
+	first := costText(l.ends[0])
+	last := costText(l.ends[len(l.ends)-1])
 	if first == last {
-		return fmt.Sprint(first)
+		return first
 	}
-	return fmt.Sprint(first, "/", last)
+	return first + "/" + last
+}
+
+func costText(end *whatif.End) string {
+	if end.Cost() == spf.Unreachable && end.Metric() != spf.Unreachable {
+		return "pruned"
+	}
+	return fmt.Sprint(end.Cost())
 }

@@ -9,6 +9,8 @@ import (
 	"github.com/segue-routing/segue/internal/northbound"
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/isisdata"
+	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/internal/testing/sim"
 	"github.com/segue-routing/segue/internal/tools/lab/topology"
 	"github.com/segue-routing/segue/internal/tools/whatif/record"
@@ -54,7 +56,19 @@ func passesRoutesOn(r *sim.Router) bool {
 	state := r.State()
 	redistributes := func(instance router.InstanceConfig) bool { return instance.Redistribution != nil }
 	return slices.ContainsFunc(state.WithVRFs(), runsBothLevels) || slices.ContainsFunc(state.WithVRFs(), isAreaBorder) ||
-		slices.ContainsFunc(northbound.Config(r.Config).AllInstances(), redistributes)
+		slices.ContainsFunc(northbound.Config(r.Config).AllInstances(), redistributes) || awaitsDefinition(r)
+}
+
+// awaitsDefinition reports whether a router takes part in a Flexible Algorithm only once it has heard another's definition.
+func awaitsDefinition(r *sim.Router) bool {
+	var algorithms igp.FlexAlgos
+	for _, config := range router.ConfigsOf[*isisdata.Config](northbound.Config(r.Config)) {
+		algorithms = append(algorithms, config.FlexAlgos...)
+	}
+	for _, config := range router.ConfigsOf[*ospfdata.Config](northbound.Config(r.Config)) {
+		algorithms = append(algorithms, config.FlexAlgos...)
+	}
+	return len(algorithms.Advertised()) < len(algorithms)
 }
 
 func hasDuplicateIDs(n *sim.Network) bool {

@@ -22,6 +22,8 @@ Words after a view's own arguments keep only the rows that have them all, and "n
 
 A view's name may be singular or plural, and cut short.`
 
+const filterHelp = `A filter keeps the rows that have all of its words, as in: eth1, not up, 'eth*'.`
+
 func showCommand(socket controlSocket) *cobra.Command {
 	root := group("show", "Show the router's state as tables; -o json for scripts")
 	root.Long = showHelp
@@ -72,6 +74,7 @@ func otherNumber(noun string) string {
 func makeViewCommand(cmd *cobra.Command, socket controlSocket, view show.View) {
 	cmd.Use = strings.Join(strings.Fields(cmd.Name()+" "+view.Args+" [FILTER...]"), " ")
 	cmd.Short = view.Summary
+	cmd.Long = view.Summary + "\n\n" + filterHelp
 	cmd.Args = cobra.ArbitraryArgs
 	cmd.ValidArgsFunction = cobra.FixedCompletions(view.Keywords(), cobra.ShellCompDirectiveNoFileComp)
 	asJSON := jsonFlag(cmd)

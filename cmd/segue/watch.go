@@ -91,8 +91,10 @@ func (d *display) keepShowing(out io.Writer, args []string) error {
 	for {
 		var view bytes.Buffer
 		failure := d.showOnce(&view, d.isColoured(out), args)
-		if ctx.Err() != nil {
-			return nil
+		select {
+		case <-ctx.Done():
+			return nil // The view has been cut short.
+		default:
 		}
 		title := fmt.Sprintf("%s  every %s: %s", time.Now().Format(time.TimeOnly), d.interval, command)
 		if err := d.writeFrame(out, title, view.String(), failure); err != nil {

@@ -4,9 +4,11 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/segue-routing/segue/internal/tools/show"
 	"github.com/segue-routing/segue/internal/tools/whatif"
 	"github.com/segue-routing/segue/internal/tools/whatif/picture"
 )
@@ -112,14 +114,17 @@ func auditCommand(socket controlSocket) *cobra.Command {
 
 func topologyCommand(socket controlSocket) *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "topology",
+		Use:   "topology [FILTER...]",
 		Short: "The network's routers and links, as tables or as a picture",
-		Args:  takes(0, 0),
+		Args:  cobra.ArbitraryArgs,
 	}
 	flags := addNetworkFlags(cmd, socket)
 	format := choiceFlag(cmd, "output", "o", "output format", "text", "text", "json", "svg", "dot")
 
-	cmd.RunE = func(*cobra.Command, []string) error {
+	cmd.RunE = func(_ *cobra.Command, filter []string) error {
+		if len(filter) > 0 && (*format == "svg" || *format == "dot") {
+			return fmt.Errorf("a picture is of the whole network, so it cannot be filtered by %q", filter[0])
+		}
 		network, err := flags.load(cmd)
 		if err != nil {
 			return err
@@ -132,7 +137,7 @@ func topologyCommand(socket controlSocket) *cobra.Command {
 		case "dot":
 			drawing = picture.DOT(network)
 		default:
-			return printReport(cmd, network.Topology(), *format == "json", allRows)
+			return printTopology(cmd, network.Topology(), filter, *format == "json")
 		}
 		// A picture has no room for the notes.
 		for _, note := range network.Notes {
@@ -141,6 +146,17 @@ func topologyCommand(socket controlSocket) *cobra.Command {
 		return printBytes(cmd, drawing)
 	}
 	return cmd
+}
+
+func printTopology(cmd *cobra.Command, topology *whatif.Topology, filter []string, asJSON bool) error {
+	keeps, err := show.ParseFilter(filter)
+	if err != nil {
+		return err
+	}
+	if len(filter) > 0 && !topology.Keep(keeps) {
+		return fmt.Errorf("no row of show topology matches %q", strings.Join(filter, " "))
+	}
+	return printReport(cmd, topology, asJSON, allRows)
 }
 
 // allRows has printReport cut no table.

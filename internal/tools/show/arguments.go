@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/segue-routing/segue/internal/base/text"
 	"github.com/segue-routing/segue/internal/router"
 )
 
@@ -18,6 +19,9 @@ const shortestKeyword = 3
 // Like grep, it fails if the filter leaves nothing.
 func (v View) buildFiltered(state *router.State, args []string) (report, error) {
 	parsed := v.parseArguments(state, args)
+	if at := slices.IndexFunc(parsed.flags, v.lacksFlag); at >= 0 {
+		return nil, fmt.Errorf("show %s has no flag %q, or the daemon is older than this command", v.Name, parsed.flags[at])
+	}
 	r, err := v.build(state, slices.Concat(parsed.own, parsed.flags))
 	if err != nil && len(parsed.own) == 0 && parsed.refusal != nil {
 		return nil, parsed.refusal // The view lacks an argument only because it has refused one.
@@ -37,14 +41,36 @@ func (v View) buildFiltered(state *router.State, args []string) (report, error) 
 	if err != nil {
 		return nil, err
 	}
-	r, hasRows := rows.filtered(wanted)
-	switch {
-	case hasRows:
+	if r, hasRows := rows.filtered(wanted); hasRows {
 		return r, nil
-	case parsed.refusal != nil && len(parsed.others) == 1:
-		return nil, fmt.Errorf("%w (nor has any row that word)", parsed.refusal)
 	}
-	return nil, fmt.Errorf("no row of show %s matches %q", v.Name, strings.Join(parsed.others, " "))
+	return nil, v.whyNoRows(rows, parsed)
+}
+
+// whyNoRows returns the error for a filter that has left nothing. It guesses at what a single word was meant to be.
+func (v View) whyNoRows(rows filterable, parsed arguments) error {
+	words := strings.Join(parsed.others, " ")
+	noMatch := fmt.Errorf("no row of show %s matches %q", v.Name, words)
+	if len(parsed.others) > 1 {
+		return noMatch
+	}
+	if meant := text.Misspelt(words, v.Keywords()); len(meant) > 0 {
+		return fmt.Errorf("%w: did you mean %q?", noMatch, meant[0])
+	}
+	if parsed.refusal != nil {
+		return fmt.Errorf("%w (nor has any row that word)", parsed.refusal)
+	}
+	asStart, _ := parseFilter([]string{words + "*"}) // The word itself has been accepted.
+	if _, hasRows := rows.filtered(asStart); hasRows {
+		return fmt.Errorf("%w: a filter takes whole words, so try '%s*'", noMatch, text.Printable(words))
+	}
+	return noMatch
+}
+
+// lacksFlag reports whether an argument such as --name=value is none of the view's Flags and Switches.
+func (v View) lacksFlag(arg string) bool {
+	name, _, _ := strings.Cut(strings.TrimPrefix(arg, "--"), "=")
+	return !slices.ContainsFunc(slices.Concat(v.Flags, v.Switches), func(flag Flag) bool { return flag.Name == name })
 }
 
 // arguments is the words after a view's name, sorted by their use.
@@ -61,9 +87,12 @@ type arguments struct {
 func (v View) parseArguments(state *router.State, args []string) (parsed arguments) {
 	var words []string
 	for _, arg := range args {
-		if strings.HasPrefix(arg, "--") {
+		switch {
+		case strings.HasPrefix(arg, "--"):
 			parsed.flags = append(parsed.flags, arg)
-		} else {
+		case slices.ContainsFunc(v.Switches, func(flag Flag) bool { return flag.Name == arg }):
+			parsed.flags = append(parsed.flags, "--"+arg) // Routers' command lines have no dashes.
+		default:
 			words = append(words, arg)
 		}
 	}

@@ -49,6 +49,13 @@ func dataplane(state *router.State, _ []string) (report, error) {
 	return d, nil
 }
 
+func (d Dataplane) filtered(wanted filter) (report, bool) {
+	d.Drops = slices.Collect(filterRows(slices.Values(d.Drops), Drop.lines, wanted))
+	return d, len(d.Drops) > 0
+}
+
+func (d Drop) lines() [][]string { return oneLine(string(d.Reason), fmt.Sprint(d.Packets)) }
+
 func (d Dataplane) writeJSON(w *bufio.Writer) error {
 	encoded, err := json.MarshalIndent(d, "", jsonIndent)
 	fmt.Fprintf(w, "%s", encoded)
@@ -64,7 +71,7 @@ func (d Dataplane) writeText(w *bufio.Writer) {
 	table[Drop]{
 		rows:    rowsOf(d.Drops, func(drop Drop) (Drop, bool) { return drop, drop.Packets > 0 }),
 		headers: []string{"DROPPED FOR", "PACKETS"},
-		lines:   func(drop Drop) [][]string { return oneLine(string(drop.Reason), fmt.Sprint(drop.Packets)) },
+		lines:   Drop.lines,
 		empty:   "It has dropped no packet.",
 	}.writeText(w)
 }

@@ -57,6 +57,12 @@ func parseFilter(words []string) (filter, error) {
 	return terms, nil
 }
 
+// ParseFilter is for a command that prints tables of its own. It returns whether to keep a row that has some cells.
+func ParseFilter(words []string) (keeps func(cells []string) bool, err error) {
+	wanted, err := parseFilter(words)
+	return wanted.keeps, err
+}
+
 // keeps reports whether a row with these cells is wanted.
 func (f filter) keeps(cells []string) bool {
 	for _, t := range f {

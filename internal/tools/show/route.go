@@ -134,11 +134,19 @@ func routeNote(entry rib.Entry, kernelNote string) string {
 // selectRoutes fetches the routes that a command's arguments select: those within a prefix, the longest match for
 // an address, or else all. The state that it returns may have others too, which wanted declines.
 func selectRoutes(state *router.State, args []string) (selected *router.State, wanted func(netip.Prefix) bool, err error) {
+	return selectRoutesWith(state, args, rib.Selection{})
+}
+
+// selectRoutesWith is selectRoutes for a view that needs more of the RIB than the routes.
+func selectRoutesWith(
+	state *router.State, args []string, selection rib.Selection,
+) (selected *router.State, wanted func(netip.Prefix) bool, err error) {
 	if len(args) == 0 {
-		return state.With(rib.Selection{AllRoutes: true, Unlabelled: true}), func(netip.Prefix) bool { return true }, nil
+		selection.AllRoutes = true
+		return state.With(selection), func(netip.Prefix) bool { return true }, nil
 	}
 	if within, err := netip.ParsePrefix(args[0]); err == nil {
-		selection := rib.Selection{Within: within, Unlabelled: true}
+		selection.Within = within
 		return state.With(selection), selection.IsWithin, nil
 	}
 
@@ -146,7 +154,8 @@ func selectRoutes(state *router.State, args []string) (selected *router.State, w
 	if err != nil {
 		return nil, nil, notAPrefix(args[0])
 	}
-	state = state.With(rib.Selection{Containing: addr, Unlabelled: true})
+	selection.Containing = addr
+	state = state.With(selection)
 	var longest netip.Prefix
 	for _, route := range state.RIB.Routes {
 		if route.Prefix.Contains(addr) && route.Prefix.Bits() > longest.Bits() && !route.Rejected {
@@ -167,7 +176,7 @@ type routeList struct {
 
 // build lists those of the included routes that the command's arguments select.
 func (l routeList) build(state *router.State, args []string) (report, error) {
-	state, wanted, err := selectRoutes(state, args)
+	state, wanted, err := selectRoutesWith(state, args, rib.Selection{Unlabelled: true})
 	if err != nil {
 		return nil, err
 	}

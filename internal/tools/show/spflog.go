@@ -64,16 +64,14 @@ func spfLog(state *router.State, args []string, runs []SPFRun, instanceCell func
 			instanceCell(r.Source, state), fmt.Sprint(r.ID), r.Time.Format("2006-01-02 15:04:05.000"), roughly(state.Now.Sub(r.Time)),
 			r.levelCell(), r.Type, inMilliseconds(r.Delay), inMilliseconds(r.Duration),
 		}
-		var names []string
 		var each [][]string
 		for _, trigger := range r.Triggers {
-			names = append(names, trigger.String())
 			each = append(each, []string{fmt.Sprintf("%s 0x%08x", trigger, trigger.Sequence)})
 		}
 		if detail && len(each) > 0 {
 			return spread(cells, each, "")
 		}
-		return oneLine(append(cells, cmp.Or(text.JoinFirstFew(names), "a change on this router"), "")...)
+		return oneLine(append(cells, r.triggersCell(), "")...)
 	}
 	return table[SPFRun]{
 		rows:    slices.Values(runs),
@@ -81,6 +79,21 @@ func spfLog(state *router.State, args []string, runs []SPFRun, instanceCell func
 		lines:   lines,
 		empty:   "No routes have been computed.",
 	}
+}
+
+// triggersCell names a few triggers, and of more only their routers.
+func (r SPFRun) triggersCell() string {
+	const mostNamed = 3
+	if len(r.Triggers) <= mostNamed {
+		return cmp.Or(joined(r.Triggers, ", "), "a change on this router")
+	}
+	var routers []string
+	for _, trigger := range r.Triggers {
+		if !slices.Contains(routers, trigger.Router) {
+			routers = append(routers, trigger.Router)
+		}
+	}
+	return fmt.Sprintf("%d from %s", len(r.Triggers), text.JoinFirstFew(routers))
 }
 
 func (r SPFRun) levelCell() string {

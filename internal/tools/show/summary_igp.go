@@ -74,8 +74,9 @@ func summarizeIGPs(s *Summary, state *router.State) {
 		for _, omission := range state.Outline().RIB.Omissions[instance.Owner()].Describe() {
 			s.warn(subject, omission, seeDatabase)
 		}
-		if instance.Health().Drained {
-			s.warn(subject, "drained: other routers send no traffic through this one if they can help it", seeDatabase)
+		// A drain of the whole router has a warning of its own.
+		if drainable, ok := instance.(igp.Drainable); instance.Health().Drained && (!ok || !drainable.Drain().Router) {
+			s.warn(subject, "drained by its own setting: traffic avoids this router where it can", "show config")
 		}
 		for _, link := range summary.links {
 			link.addProblems(s, instance.Owner().Protocol.String(), summary.group, state.Now)

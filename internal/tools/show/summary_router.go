@@ -97,14 +97,22 @@ func summarizeRoutes(s *Summary, state *router.State) {
 // summarizeKernel adds what is wrong between the RIB and the kernel. It is given the number of routes that differ.
 func summarizeKernel(s *Summary, state *router.State, differing int, hasLabels bool) {
 	outline := state.Outline()
-	if lack, _, _ := strings.Cut(mplsWarning(state), "\n"); lack != "" && hasLabels {
-		s.fault("kernel", lack, "doctor")
+	var lacking []string
+	switch lacks := outline.Kernel.Lacks; {
+	case lacks.LabelTable && hasLabels:
+		lacking = append(lacking, "it has no MPLS, so labelled traffic is dropped")
+	case lacks.LabelPush && hasLabels:
+		lacking = append(lacking, "it cannot push labels")
 	}
-	if lack := strings.TrimSpace(srv6Warning(state)); lack != "" && len(state.LocalSIDs()) > 0 {
-		s.fault("kernel", lack, "doctor")
+	if outline.Kernel.Lacks.SRv6 && len(state.LocalSIDs()) > 0 {
+		lacking = append(lacking, "it has no SRv6, so traffic to our SIDs is dropped")
 	}
-	if differing > 0 {
-		s.fault("kernel", "not installed as computed: "+counted(differing, "route"), "show route")
+	notInstalled := "not installed as computed: " + counted(differing, "route")
+	switch {
+	case len(lacking) > 0:
+		s.fault("kernel", strings.Join(append(lacking, notInstalled), "; "), "doctor")
+	case differing > 0:
+		s.fault("kernel", notInstalled, "show route")
 	}
 	if clashes := len(outline.Interference.LabelClashes); clashes > 0 {
 		s.fault("kernel", fmt.Sprintf("other programs hold %s of ours", counted(clashes, "label")), "show kernel")

@@ -178,19 +178,23 @@ func (a *Audit) Text(rows int) []byte {
 // Text implements Report.
 func (t *Topology) Text(rows int) []byte {
 	p := &printer{rows: rows}
-	writeTable(p, "", "ROUTER|ID|ADDRESS|IN|SRGB|", t.Routers, func(r TopologyRouter) []string {
-		var address, remark string
-		if r.Address.IsValid() {
-			address = r.Address.String()
-		}
-		if r.Overloaded {
-			remark = "overloaded"
-		}
-		return row(r.Name, r.ID, address, firstFew(r.Areas), r.SRGB.String(), remark)
-	})
+	writeTable(p, "", "ROUTER|ID|ADDRESS|IN|SRGB|", t.Routers, TopologyRouter.cells)
 	p.line("")
-	writeTable(p, "", "LINK|ROUTERS|METRICS|SRLGS", t.Links, func(l TopologyLink) []string {
-		return row(l.Name, strings.Join(toStrings(l.Routers), " "), strings.Join(toStrings(l.Metrics), " "), firstFew(l.SRLGs))
-	})
+	writeTable(p, "", "LINK|ROUTERS|METRICS|SRLGS", t.Links, TopologyLink.cells)
 	return p.finish(t.Notes)
+}
+
+func (r TopologyRouter) cells() []string {
+	var address, remark string
+	if r.Address.IsValid() {
+		address = r.Address.String()
+	}
+	if r.Overloaded {
+		remark = "overloaded"
+	}
+	return row(r.Name, r.ID, address, firstFew(r.Areas), r.SRGB.String(), remark)
+}
+
+func (l TopologyLink) cells() []string {
+	return row(l.Name, strings.Join(toStrings(l.Routers), " "), strings.Join(toStrings(l.Metrics), " "), firstFew(l.SRLGs))
 }

@@ -63,3 +63,10 @@ func (n *Network) Topology() *Topology {
 	}
 	return t
 }
+
+// Keep removes the routers and links whose rows are not wanted, and reports whether any is left.
+func (t *Topology) Keep(wanted func(cells []string) bool) (hasRows bool) {
+	t.Routers = slices.DeleteFunc(t.Routers, func(r TopologyRouter) bool { return !wanted(r.cells()) })
+	t.Links = slices.DeleteFunc(t.Links, func(l TopologyLink) bool { return !wanted(l.cells()) })
+	return len(t.Routers)+len(t.Links) > 0
+}

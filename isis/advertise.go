@@ -147,7 +147,7 @@ func (in *instance) prefixItems(number packet.Level, p spf.Prefix) (items []item
 	}
 
 	t := in.config.TopologyOf(inet.FamilyOf(p.Prefix.Addr()))
-	p = in.withinOneEntry(t, in.withoutIdleSIDs(number, p))
+	p = in.advertisedForm(number, t, p)
 	for _, tlv := range prefixTLVs(in.config.StyleOf(number, t), t, p) {
 		items = append(items, item{subject: prefixSubject(p.Prefix), tlv: tlv})
 	}

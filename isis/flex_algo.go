@@ -92,24 +92,38 @@ func withoutAlgorithms(p spf.Prefix, isUnwanted func(spf.Algorithm) bool) spf.Pr
 	return p
 }
 
+// advertisedForm returns a prefix with those of its SIDs that we can advertise at a level.
+func (in *instance) advertisedForm(number packet.Level, t isisdata.Topology, p spf.Prefix) spf.Prefix {
+	if !highestAlgorithm(&p).IsFlexible() {
+		return p
+	}
+	whole := in.withoutIdleSIDs(number, p)
+	p = withinOneEntry(t, whole, in.config.Room()-packet.LSPHeaderSize)
+	if len(p.SIDs) < len(whole.SIDs) && in.eventThrottle.Allows(in.now, "too many SIDs") {
+		in.Log.Warn("a prefix has more SIDs than fit in its entry, and is advertised without those of the highest algorithms",
+			"prefix", p.Prefix, "sids", len(whole.SIDs), "advertised", len(p.SIDs))
+	}
+	return p
+}
+
 // withinOneEntry returns a prefix without the SIDs of its highest Flexible Algorithms, as far as it must lose them to
-// fit in a TLV and in an LSP. Otherwise it would not be advertised at all, and be lost to every algorithm.
-func (in *instance) withinOneEntry(t isisdata.Topology, p spf.Prefix) spf.Prefix {
-	room := min(in.config.Room()-packet.LSPHeaderSize, packet.MaxTLVSize)
+// fit in a TLV and in some room. Otherwise it could not be advertised at all, and would be lost to every algorithm.
+func withinOneEntry(t isisdata.Topology, p spf.Prefix, room int) spf.Prefix {
 	for {
-		var highest spf.Algorithm
-		for _, sid := range p.SIDs {
-			highest = max(highest, sid.Algorithm)
-		}
-		if !highest.IsFlexible() || packet.Size(prefixTLVs(isisdata.MetricStyle{Wide: true}, t, p)[0]) <= room {
+		highest := highestAlgorithm(&p)
+		size := packet.Size(prefixTLVs(isisdata.MetricStyle{Wide: true}, t, p)[0])
+		if !highest.IsFlexible() || size <= min(room, packet.MaxTLVSize) {
 			return p
-		}
-		if in.eventThrottle.Allows(in.now, "too many SIDs") {
-			in.Log.Warn("a prefix has more SIDs than fit in its entry, and is advertised without some",
-				"prefix", p.Prefix, "algorithm", uint8(highest))
 		}
 		p = withoutAlgorithms(p, func(algorithm spf.Algorithm) bool { return algorithm == highest })
 	}
+}
+
+func highestAlgorithm(p *spf.Prefix) (highest spf.Algorithm) {
+	for _, sid := range p.SIDs {
+		highest = max(highest, sid.Algorithm)
+	}
+	return highest
 }
 
 // withPrefixMetrics returns a prefix's origin, which may be nil, with other metrics for Flexible Algorithms.

@@ -29,13 +29,15 @@ import (
 
 // In each lab r1 has r2 on a point-to-point link, and r3 and r4 on a LAN.
 const fuzzLinks = `
+flex-algo: {128: {metric-type: delay, exclude: [red], exclude-srlg: [9], prefix-metric: true}}
 every-link:
+  delay: 1ms
   isis:
     hello-padding: {enabled: false}
     hello-interval: {value: 30}
     hello-multiplier: {value: 4}
     fast-reroute: {lfa: {enabled: true, ti-lfa: {enabled: true, selection-tie-breakers: {node-protection: {}, srlg-disjoint: {}}}}}
-links: [r1 r2, r1 r3 r4, r2 r5, r5 r3]
+links: [r1 r2, r1 r3 r4, {ends: r2 r5, colours: red}, r5 r3]
 `
 
 var fuzzLabs = []string{`

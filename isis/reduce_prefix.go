@@ -55,8 +55,13 @@ func readWidePrefix(wide packet.Prefix, number packet.Level, algorithms []spf.Al
 	for _, sub := range wide.Sub {
 		switch sub := sub.(type) {
 		case packet.PrefixSID:
-			if sid, usable := readPrefixSID(sub, algorithms); usable {
-				p.SIDs = append(p.SIDs, sid)
+			sid, usable := readPrefixSID(sub, algorithms)
+			if !usable {
+				continue
+			}
+			p.SIDs = append(p.SIDs, sid)
+			// What a prefix is to algorithm 0 must not depend on the Flexible Algorithms that its router takes part in.
+			if len(p.SIDs) == 1 || !sid.Algorithm.IsFlexible() {
 				p.IsNode = sub.Flags&packet.SIDNode != 0
 				p.Readvertised = sub.Flags&packet.SIDReadvertised != 0
 			}

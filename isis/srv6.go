@@ -68,6 +68,14 @@ func (in *instance) locatorItems(p spf.Prefix) (items []item) {
 	if p.Origin == nil || p.Origin.Locator == nil {
 		return nil
 	}
+	for n, tlv := range locatorTLVs(in.config.TopologyOf(inet.IPv6), p, in.config.Room()) {
+		items = append(items, item{subject: locatorSubject(p.Prefix, n), tlv: tlv})
+	}
+	return items
+}
+
+// locatorTLVs encodes a prefix that is a locator, in as many TLVs as its SIDs need in LSPs of some size.
+func locatorTLVs(t isisdata.Topology, p spf.Prefix, lspSize int) (tlvs packet.TLVs) {
 	locator := packet.Locator{
 		Prefix:    p.Prefix,
 		Metric:    capPathMetric(p.Metric),
@@ -79,12 +87,10 @@ func (in *instance) locatorItems(p spf.Prefix) (items []item) {
 		locator.Sub = append(locator.Sub, packet.EndSID{SRv6SID: encodeSRv6SID(sid)})
 	}
 
-	topology := in.config.TopologyOf(inet.IPv6).ID()
-	for n, entry := range locator.Split(in.config.Room()) {
-		tlv := packet.Locators{Topology: topology, Locators: []packet.Locator{entry}}
-		items = append(items, item{subject: locatorSubject(p.Prefix, n), tlv: tlv})
+	for _, entry := range locator.Split(lspSize) {
+		tlvs = append(tlvs, packet.Locators{Topology: t.ID(), Locators: []packet.Locator{entry}})
 	}
-	return items
+	return tlvs
 }
 
 // endXSubTLVs encodes the End.X SIDs of a circuit's link. On a LAN each names its neighbour (RFC 9352 8).

@@ -9,6 +9,7 @@
 //	srv6_test.go                            SIDs, their repairs, and micro-loop avoidance
 //	restart_test.go, srv6_restart_test.go   graceful restart under traffic
 //	frr_test.go                             mixed networks with FRR
+//	flex_algo_frr_test.go                   the same, in Flexible Algorithms
 //	vrf_test.go                             VRFs, which such a kernel has too
 //	bgp_test.go                             BGP over labelled routes, and other programs' labels
 //	host_test.go                            running without root, and a clock that jumps

@@ -24,6 +24,8 @@ var excuses = []excuse{
 	// These can only say what holds without them: another value is refused.
 	excused(`ipv6/forwarding$|-lifetime/(always|no-end-time)$`, ""),
 	excused(`use-segment-routing-path$|:srv6/enable$|/user-authentication-order$`, ""),
+	// This says what holds without it.
+	excused(`-link-attr/legacy$`, ""),
 	// These only tell a list's entries apart.
 	excused(`/next-hop/index$|/(rule-list|rule)/name$`, ""),
 
@@ -31,6 +33,7 @@ var excuses = []excuse{
 	excused(`:interfaces/interface/name$|/(key-chain|policy)/name$|/prefix-set/(name|mode)$|/control-plane-protocol/type$`,
 		scripts+"effect-router.txtar"),
 	excused(`/(policy-definition|statement|neighbor-set|tag-set)/name$`, scripts+"effect-policy.txtar"),
+	excused(`/admin-group/name$`, scripts+"link-attributes-faults.txtar"),
 	excused(`/rib/(name|address-family)$`, scripts+"effect-isis.txtar"),
 	excused(`/locator/(name|format|prefix/length)$|/format/type$`, scripts+"srv6-edits.txtar"),
 

@@ -56,7 +56,7 @@ func (r instanceReader) findInactiveOnInterface(v tree.View, c *isisdata.Interfa
 
 	switch {
 	case has.Passive:
-		r.global.InactiveIfPassive(v, "hello-authentication", "priority")
+		r.global.InactiveIfPassive(v, "hello-authentication", "priority", "isis-asla")
 	case c.PointToPoint:
 		r.global.Inactive(v.At("priority"), "a point-to-point interface elects no DIS")
 		if levels == packet.BothLevels {

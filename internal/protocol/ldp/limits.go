@@ -38,8 +38,8 @@ const (
 	// stableSession is how long a session must have lasted for the pause to start again from the shortest.
 	stableSession = time.Minute
 
-	// endOfLIBTimeout is how long an End-of-LIB is waited for (RFC 5919 4.1). A peer that is not expected to send one is
-	// taken to have finished once it has sent no mapping for quietTime.
+	// endOfLIBTimeout is the longest that a link waits for an End-of-LIB (RFC 5919 4.1). A peer is also taken to have
+	// finished once it has sent no mapping for quietTime, or for twice that if it might yet send an End-of-LIB.
 	endOfLIBTimeout = time.Minute
 	quietTime       = 5 * time.Second
 

@@ -257,7 +257,7 @@ func (e *Engine) reset(p *peer, status packet.Code, reason string) {
 func (e *Engine) reconfigurePeer(p *peer, before *ldpdata.Config) {
 	was := p.config
 	p.config = e.config.Peer(p.id)
-	defer p.retryNow()
+	mayAcceptMore := p.config.MaxBindings > was.MaxBindings || !reflect.DeepEqual(p.config.Accept, was.Accept)
 
 	switch s := p.session; {
 	case p.config.Down:
@@ -266,13 +266,10 @@ func (e *Engine) reconfigurePeer(p *peer, before *ldpdata.Config) {
 		e.reset(p, packet.Shutdown, "the password has changed")
 	case p.config.HoldTime != was.HoldTime || announced(e.config) != announced(before):
 		e.reset(p, packet.Shutdown, "the session's parameters have changed")
-	case s.state() != ldpdata.Operational:
-		e.refilter(p)
-	default:
-		e.refilter(p)
-		e.readvertise(p)
-		if p.config.MaxBindings > was.MaxBindings || !reflect.DeepEqual(p.config.Accept, was.Accept) {
-			e.relearn(s)
-		}
+	case s.state() == ldpdata.Operational && mayAcceptMore:
+		e.relearn(s)
 	}
+	e.refilter(p)
+	e.readvertise(p)
+	p.retryNow()
 }

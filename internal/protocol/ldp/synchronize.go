@@ -38,22 +38,22 @@ func (e *Engine) receiveEndOfLIB(s *session, m *packet.Message) {
 }
 
 // reviewExchange notes when each side has sent the bindings that it had at first. A peer that does not say so is taken
-// to have finished when it falls silent, or at the latest when the End-of-LIB is overdue (RFC 5919 4.1).
+// to have finished when it falls silent, or at the latest when the End-of-LIB is overdue (RFC 5919 4.1). The capability
+// only promises to take an End-of-LIB: FRR announces it and sends none, and its links should not wait a whole minute.
 func (e *Engine) reviewExchange(s *session) {
 	if s.exchanged || s.owesEndOfLIB != (inet.FamilySet{}) {
 		return
 	}
 	if s.awaitsEndOfLIB != (inet.FamilySet{}) {
-		deadline := s.lastMapping.Add(endOfLIBTimeout)
-		if !e.usesEndOfLIB(s) {
-			deadline = clock.Earliest(s.lastMapping.Add(quietTime), s.upSince.Add(endOfLIBTimeout))
+		quiet := quietTime
+		if e.usesEndOfLIB(s) {
+			quiet = 2 * quietTime
 		}
-		if !e.due(deadline) {
+		if !e.due(clock.Earliest(s.lastMapping.Add(quiet), s.upSince.Add(endOfLIBTimeout))) {
 			return
 		}
 	}
 	s.exchanged = true
-	s.awaitsEndOfLIB = inet.FamilySet{}
 	if s.peer.exchanged.IsZero() {
 		s.peer.exchanged = e.now
 	}

@@ -134,7 +134,9 @@ func (d *daemon) serve(caller context.Context, options Options, watcher host.Wat
 
 	d.notify(systemd.SdNotifyStopping)
 	var suspended time.Time
-	if !errors.Is(context.Cause(caller), ErrShutdown) {
+	forGood := errors.Is(context.Cause(caller), ErrShutdown)
+	d.leaveLDP(ctx, forGood)
+	if !forGood {
 		d.supervisor.Survives(servicePart, func() { suspended = d.suspend(ctx) })
 	}
 	stop()

@@ -82,9 +82,7 @@ func (l *ldpRunner) run(ctx context.Context) {
 	for {
 		select {
 		case <-ctx.Done():
-			l.guard(l.distribution.Stop)
-			l.guard(func(now time.Time) { l.poll(now) })
-			l.sockets.closeAll()
+			l.guard(l.stop)
 			return
 		case <-l.events.Ready():
 			l.runEvents()
@@ -112,6 +110,13 @@ func (l *ldpRunner) run(ctx context.Context) {
 	}
 }
 
+// stop returns once the peers have been told, or that has been given up.
+func (l *ldpRunner) stop(now time.Time) {
+	l.distribution.Stop(now)
+	l.poll(now)
+	l.sockets.closeAll()
+}
+
 func (l *ldpRunner) runEvents() {
 	for _, event := range l.events.Take() {
 		l.guard(event)
@@ -137,6 +142,18 @@ func (l *ldpRunner) poll(now time.Time) (wake time.Time) {
 		wake = out.Wake
 	}
 	return clock.Earliest(wake, l.sockets.retryAt)
+}
+
+// leaveLDP says goodbye to the peers while there are still routes to them. It leaves that to a graceful restart, if one
+// is configured and the daemon is to come back.
+func (d *domain) leaveLDP(ctx context.Context, forGood bool) {
+	l := d.ldp
+	_, _ = await(ctx, l.do, func(now time.Time) struct{} {
+		if forGood || !l.distribution.CanRestart() {
+			l.stop(now)
+		}
+		return struct{}{}
+	})
 }
 
 // readLDP adds LDP's part to a state.

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/protocol/ldp"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/ldpdata"
@@ -18,8 +19,8 @@ type Distribution struct {
 	// Engine is nil unless LDP is configured. The caller gives it what the sockets receive.
 	Engine *ldp.Engine
 
-	run  *ldpRun
-	name string
+	run    *ldpRun
+	config *ldpdata.Config
 	// pending is the output of the engines that have stopped since the last Poll.
 	pending []LDPOutput
 }
@@ -49,12 +50,22 @@ func (d *Distribution) Poll(now time.Time) []LDPOutput {
 func (d *Distribution) poll(now time.Time) LDPOutput {
 	out := LDPOutput{Output: d.Engine.Poll(now)}
 	if !out.Learnt.Empty() || len(out.Links) > 0 || len(out.Events) > 0 {
-		run, owner := d.run, igp.Owner{Protocol: igp.LDP, Name: d.name}
+		run, owner := d.run, igp.Owner{Protocol: igp.LDP, Name: d.config.Name}
 		learnt, links, events := out.Learnt, out.Links, out.Events
 		out.Feedback = append(out.Feedback, func(now time.Time) { run.hear(now, owner, learnt, links, events) })
 	}
 	return out
 }
+
+func (d *Distribution) configure(now time.Time, config *ldpdata.Config, interfaces iface.Table) {
+	if d.Engine != nil {
+		d.config = config
+		d.Engine.Configure(now, config, interfaces)
+	}
+}
+
+// CanRestart reports whether LDP runs, and has graceful restart on.
+func (d *Distribution) CanRestart() bool { return d.Engine != nil && d.config.Restart.Enabled }
 
 // Stop has the engine, if there is one, say goodbye to its peers. The next Poll returns that.
 func (d *Distribution) Stop(now time.Time) { d.end(now, (*ldp.Engine).Stop) }

@@ -52,29 +52,27 @@ func (p *Protocols) configureLDP(interfaces iface.Table) {
 		p.tellLDP(func(now time.Time, d *Distribution) { d.Stop(now) })
 		p.sendWork(func(r *Routing) { r.ldp.restarting = false })
 	case config != nil && p.ldp == nil:
-		p.startLDP()
-	}
-	if config != nil {
-		p.tellLDP(func(now time.Time, d *Distribution) {
-			d.name = config.Name
-			d.Engine.Configure(now, config, interfaces)
-		})
+		p.startLDP(interfaces)
+	case config != nil:
+		p.tellLDP(func(now time.Time, d *Distribution) { d.configure(now, config, interfaces) })
 	}
 }
 
-func (p *Protocols) startLDP() {
+func (p *Protocols) startLDP(interfaces iface.Table) {
+	config := p.config.LDP
 	run := &ldpRun{protocols: p}
 	p.ldp = run
 	random := rand.New(rand.NewPCG(p.random.Uint64(), 0))
 	log := p.log.With("protocol", igp.LDP)
-	p.tellLDP(func(_ time.Time, d *Distribution) {
+	p.tellLDP(func(now time.Time, d *Distribution) {
 		d.run = run
 		d.Engine = ldp.New(random, log)
+		d.configure(now, config, interfaces)
 	})
 	p.sendWork(func(r *Routing) { r.ldp.run = run })
 
 	last := p.inherited.LDP
-	if !p.configured && p.config.LDP.Restart.Enabled && !last.Empty() && len(p.inherited.Forwarding) > 0 {
+	if !p.configured && config.Restart.Enabled && !last.Empty() && len(p.inherited.Forwarding) > 0 {
 		run.recovery = awaitingRoutes
 		p.sendWork(func(r *Routing) { r.inheritLDP(last.Labels) })
 	}

@@ -159,8 +159,10 @@ func (t *trial) startLDP() {
 	t.daemons = append(t.daemons, ldpd)
 
 	// ldpd is three processes.
-	for _, line := range strings.Fields(t.Run("dut", "pgrep --parent", strconv.Itoa(ldpd.Pid))) {
-		pid, _ := strconv.Atoi(line)
+	children, err := os.ReadFile(fmt.Sprintf("/proc/%d/task/%[1]d/children", ldpd.Pid))
+	t.Must(err)
+	for field := range strings.FieldsSeq(string(children)) {
+		pid, _ := strconv.Atoi(field)
 		child, err := os.FindProcess(pid)
 		t.Must(err)
 		t.daemons = append(t.daemons, child)

@@ -70,19 +70,19 @@ func TestLDPNeedsTheSamePasswordAndWithGTSMOneHop(t *testing.T) {
 	l := labtest.Up(t, `
 every-router: {sr: false, ldp: {peers: {gtsm: true, authentication: {key: secret, crypto-algorithm: md5}}}}
 links: [r1 r2, r2 r3, {ends: r1 r3, metric: 1000}]`)
-	counter := func(name string) {
+	counter := func(router, name string) {
 		t.Helper()
-		l.Expect("r1", "nstat --ignore --noupdate TcpExt"+name, name+` +[1-9]`)
+		l.Expect(router, "nstat --ignore --noupdate TcpExt"+name, name+` +[1-9]`)
 	}
 
 	// The route between r1 and r3 goes through r2.
 	l.ExpectLog("r1", `LDP session up.* peer=10.255.0.2:0`)
-	counter("TCPMinTTLDrop")
+	counter("r3", "TCPMinTTLDrop")
 	l.ExpectLog("r1", `!LDP session up.* peer=10.255.0.3:0`)
 
 	l.Run("r2", "segue set ldp peers authentication key another")
 	l.ExpectLog("r1", `LDP session down.* peer=10.255.0.2:0`)
-	counter("TCPMD5Failure")
+	counter("r1", "TCPMD5Failure")
 	l.Expect("r1", "segue show ldp neighbors", `another password`)
 }
 

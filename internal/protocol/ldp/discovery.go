@@ -34,6 +34,7 @@ type speaker struct {
 	origin    ldpdata.TargetOrigin // empty on a link
 
 	nextHello   time.Time
+	pause       time.Duration // before that, without its jitter
 	adjacencies []*adjacency
 	refused     ldpdata.Refusal // of a target
 }
@@ -259,13 +260,18 @@ func (e *Engine) pollSpeaker(s *speaker) {
 		return
 	}
 	e.sendHello(s)
-	s.nextHello = e.now.Add(clock.Jitter(e.random, s.interval()))
+	s.pause = s.interval()
+	s.nextHello = e.now.Add(clock.Jitter(e.random, s.pause))
 	e.wakeAt(s.nextHello)
 }
 
-// interval is at most a third of the shortest hold time that has been agreed (RFC 5036 3.5.2.1).
+// interval is at most a third of the shortest hold time that has been agreed (RFC 5036 3.5.2.1). That to a target
+// starts short and doubles until there is an answer, because the first hellos often precede the route.
 func (s *speaker) interval() time.Duration {
 	interval := s.timers.Interval
+	if s.link == nil && len(s.adjacencies) == 0 {
+		return min(interval, max(2*s.pause, time.Second))
+	}
 	for _, a := range s.adjacencies {
 		interval = min(interval, a.holdTime()/3)
 	}

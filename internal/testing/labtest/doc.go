@@ -13,6 +13,7 @@
 //	frr.go       the system's FRR, and its IS-IS
 //	frr_ospf.go  its OSPF
 //	frr_ldp.go   its LDP
+//	ldp_peer.go  an LDP speaker that the test plays
 //	frr10.go     FRR 10, for SRv6
 //	bird.go      BIRD's OSPF
 //	bgp.go       their BGP beside segue, as the manual configures it

@@ -4,13 +4,13 @@ package labtest
 
 import (
 	"bufio"
-	"encoding/binary"
 	"errors"
 	"io"
 	"net"
 	"net/netip"
 	"time"
 
+	"github.com/segue-routing/segue/internal/base/wire"
 	"github.com/segue-routing/segue/internal/daemon/link"
 	"github.com/segue-routing/segue/internal/protocol/ldp"
 	"github.com/segue-routing/segue/internal/protocol/ldp/packet"
@@ -101,7 +101,7 @@ func (c *LDPConnection) Next() ([]packet.Message, error) {
 	if err != nil {
 		return nil, err
 	}
-	data := make([]byte, len(header)+int(binary.BigEndian.Uint16(header[2:])))
+	data := make([]byte, len(header)+int(wire.NewReader(header[2:]).Uint16()))
 	if _, err := io.ReadFull(c.reader, data); err != nil {
 		return nil, err
 	}

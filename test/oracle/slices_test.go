@@ -179,7 +179,7 @@ func TestSlicesKeepNoTraceOfEarlierComputations(t *testing.T) {
 	t.Parallel()
 	protection := spf.Protection{LFA: true, TILFA: true, TieBreakers: []spf.Cover{spf.CoverNode}}
 	area := spf.AreaID{Number: 1}
-	for seed := range uint64(*graphs) {
+	for seed := range uint64(max(*graphs/4, 50)) { // Each has twenty steps.
 		random := rand.New(rand.NewPCG(seed, 11))
 		g := randomFlexGraph(random)
 		var kept spf.Network

@@ -113,7 +113,11 @@ func amendPrefixes(tlvs packet.TLVs, t isisdata.Topology, amendment replay.Amend
 		}
 	}
 	for _, p := range amendment.Added {
-		tlvs = append(tlvs, prefixTLVs(isisdata.MetricStyle{Wide: true}, t, p)...)
+		if isFlexibleLocator(&p) {
+			tlvs = append(tlvs, locatorTLVs(t, p, packet.LSPHeaderSize+packet.MaxTLVSize)...)
+		} else {
+			tlvs = append(tlvs, prefixTLVs(isisdata.MetricStyle{Wide: true}, t, withinOneEntry(t, p, packet.MaxTLVSize))...)
+		}
 	}
 	return tlvs
 }

@@ -74,7 +74,8 @@ func (w *wire) run(duration time.Duration, delay func(netip.Addr) time.Duration)
 			oneWay := delay(probe.Reflector.Addr())
 			arrived := departed.Add(oneWay + skew)
 			answer := w.reflector.Reflect(arrived.Add(residence), 1, Arrival{At: arrived, TTL: TTL, Data: probe.Data})
-			if back := departed.Add(2*oneWay + residence); oneWay != 0 && answer != nil {
+			if oneWay != 0 && answer != nil {
+				back := departed.Add(2*oneWay + residence)
 				w.sender.Receive(back, probe.Path, Arrival{At: back, Data: answer})
 			}
 		}

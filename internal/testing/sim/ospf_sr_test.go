@@ -24,11 +24,11 @@ func TestAnOSPFNeighbourHasLabelsOnceItGivesSRGBAndAlgorithms(t *testing.T) {
 		algorithms := &packet.Algorithms{0}
 		srgb := &packet.GlobalRange{Range: packet.NewRange(mpls.Range{First: 50000, Last: 59999})}
 		inform(1, algorithms)
-		m.expect("route", r3+`$`)
+		m.expect("route", r3+` +no label: .* has no label for index \d+$`)
 		inform(2, algorithms, srgb)
 		m.expect("route", r3+` +5[01]003$`)
 		inform(3, srgb)
-		m.expect("route", r3+`$`)
+		m.expect("route", r3+` +no label: .* has no SR-MPLS for ipv.$`)
 	})
 }
 

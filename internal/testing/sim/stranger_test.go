@@ -124,13 +124,13 @@ func TestSRGBInALaterFragmentAndNoAlgorithmTLV(t *testing.T) {
 	strict.Algorithm = 1
 	s.flood(strangerID.LSP(0), 1, linkToR1,
 		prefix("9.0.0.7/32", index(7, 0)), prefix("9.0.0.8/32", strict), prefix("9.0.0.9/32", index(9, packet.SIDValue)))
-	s.expect("route", `9.0.0.7/32 .* to-x$`)
+	s.expect("route", `9.0.0.7/32 .* to-x +no label: .* has no SR-MPLS for ipv4$`)
 	s.flood(strangerID.LSP(2), 1, srgb(mpls.Range{First: 900, Last: 999}))
 	s.flood(strangerID.LSP(1), 1, srgb(mpls.Range{First: 500, Last: 599}))
 	s.expect("route", `9.0.0.7/32 .* to-x +507$`, `9.0.0.8/32 .* to-x$`, `9.0.0.9/32 .* to-x$`)
 	// RFC 8660 2.3: an SRGB that overlaps itself is ignored whole.
 	s.flood(strangerID.LSP(1), 2, srgb(mpls.Range{First: 500, Last: 599}, mpls.Range{First: 550, Last: 650}))
-	s.expect("route", `9.0.0.7/32 .* to-x$`)
+	s.expect("route", `9.0.0.7/32 .* to-x +no label: .* has no label for index 7$`)
 }
 
 func TestNothingCountsWithoutFragmentZeroOrALinkBack(t *testing.T) {

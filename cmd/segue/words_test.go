@@ -30,6 +30,7 @@ func commandRunner(t *testing.T) func(line string) {
 		root := newRoot()
 		root.SetArgs(append(args, "--socket", daemon.Socket()))
 		root.SetOut(io.Discard)
+		root.SetErr(io.Discard)
 		if err := root.ExecuteContext(t.Context()); err != nil {
 			t.Errorf("%s: %v", line, err)
 		} else if (args[0] == "set" || args[0] == "delete") && commits() != before+1 {

@@ -248,8 +248,13 @@ func (s *Shell) Intercept(cmd *cobra.Command, request command.Request) (done boo
 		return false, nil
 	}
 
+	// A candidate that has no changes follows the running configuration. If it cannot now, commit says why.
 	c := s.candidate
 	ctx := cmd.Context()
+	if (isEdit || request.Verb == command.Apply || cmd.Name() == "config") && !c.isChanged() {
+		_, _ = c.catchUp(ctx)
+	}
+
 	switch verb := request.Verb; {
 	case verb == command.Rollback || verb == command.Drain || verb == command.Undrain:
 		return true, fmt.Errorf("%s does not work on the candidate: to run it at once, put do before it", verb)

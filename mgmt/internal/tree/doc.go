@@ -39,7 +39,7 @@
 // YAML's short form, which stands for the same data:
 //
 //	short.go             scalars for containers, paths as names, and IS-IS's NET
-//	short_lists.go       lists without their wrappers, and by key
+//	short_lists.go       lists without their wrappers, and by key, with the keys that reserved.txt refuses
 //	short_instances.go   protocol instances at the top level
 //	short_interfaces.go  interfaces that are not declared, and an instance's defaults for them
 //	short_ldp.go         the containers that LDP may leave out

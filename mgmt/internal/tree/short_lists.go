@@ -3,6 +3,7 @@
 package tree
 
 import (
+	_ "embed"
 	"fmt"
 	"slices"
 	"strings"
@@ -36,7 +37,8 @@ func skipsWrapper(list *schema.Node, e *Element) bool {
 	if e.shape != object {
 		return true
 	}
-	return !e.hasMemberIn(list.Parent) && (e.hasMemberIn(list) || isByKey(list, e))
+	isInWrapper := func(member *Element) bool { return list.Parent.Child(member.name) != nil && isReserved(list, member.name) }
+	return !slices.ContainsFunc(e.children, isInWrapper) && (e.hasMemberIn(list) || isByKey(list, e))
 }
 
 // isByKey reports whether what is given for a list is a mapping from keys to entries, and not one entry.
@@ -50,16 +52,41 @@ func isByKey(list *schema.Node, e *Element) bool {
 
 // isReserved reports whether a word cannot be a key in a mapping by key, because it is more likely a setting that
 // is misspelt or wrongly indented. Taking it for a key would make an entry that nobody meant.
+//
+// The answer must not change when the schema gains a setting, or a file that has that name as a key would no longer
+// load. So a setting counts only if reservedNames has it.
 func isReserved(list *schema.Node, word string) bool {
 	first, _, _ := strings.Cut(word, "/")
 	local := word[strings.LastIndex(word, ":")+1:]
-	if list.Child(first) != nil || list.Parent.Child(first) != nil || slices.Contains(list.Keys, local) || word == defaultsName {
+	if slices.Contains(list.Keys, local) || word == defaultsName || list.Parent.Child(first) == list {
 		return true
 	}
-	if list.Parent.WrappedList() != nil && list.Parent.Parent.Child(first) != nil {
-		return true
+	for _, holder := range []*schema.Node{list, list.Parent, list.Parent.Parent} {
+		if holder != nil && holder.Child(first) != nil && slices.Contains(reservedFor(list), holder.Child(first).Name) {
+			return true
+		}
 	}
 	return len(text.Misspelt(word, append([]string{list.Name}, list.Keys...))) > 0
+}
+
+// reservedNames has a line for each list: its path, and the settings that were near it when it was first released.
+//
+//go:embed reserved.txt
+var reservedNames string
+
+// reservedFor returns the names on a list's line of reservedNames.
+func reservedFor(list *schema.Node) []string {
+	_, rest, _ := strings.Cut(reservedNames, "\n"+namesTo(list)+": ")
+	line, _, _ := strings.Cut(rest, "\n")
+	return strings.Fields(line)
+}
+
+// namesTo returns the path of a node of the schema, without its modules.
+func namesTo(s *schema.Node) string {
+	if s.Parent == nil {
+		return ""
+	}
+	return namesTo(s.Parent) + "/" + s.Name
 }
 
 // requiredLeaf returns the leaf that an entry must have besides its keys, if there is just one, or else nil.

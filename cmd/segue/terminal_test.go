@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/creack/pty"
+	"github.com/hinshun/vt10x"
 
 	"github.com/segue-routing/segue/internal/testing/testenv"
 	"github.com/segue-routing/segue/mgmt"
@@ -20,17 +21,19 @@ import (
 // terminal is a pseudo-terminal with segue shell at its other end.
 type terminal struct {
 	*testing.T
-	shell  *exec.Cmd
-	master *os.File
-	unread string // what has been printed since the last match
+	shell    *exec.Cmd
+	master   *os.File
+	emulator vt10x.Terminal // what the user would see
+	unread   string         // what has been printed since the last match
 }
 
-var escapeSequence = regexp.MustCompile("\x1b\\[[0-9;? ]*[a-zA-Z]")
+var escapeSequence = regexp.MustCompile("\x1bD|\x1b\\[[0-9;? ]*[a-zA-Z]")
 
 func startShell(t *testing.T, daemon *mgmttest.Daemon, home string) *terminal {
+	const rows, columns = 12, 120
 	shell := exec.CommandContext(t.Context(), "segue", "shell") // TestMain has put this program on the path.
 	shell.Env = append(os.Environ(), "SEGUE_SOCKET="+daemon.Socket(), "HOME="+home, "TERM=xterm", "NO_COLOR=", "INPUTRC=/dev/null")
-	blocking, err := pty.StartWithSize(shell, &pty.Winsize{Rows: 12, Cols: 120})
+	blocking, err := pty.StartWithSize(shell, &pty.Winsize{Rows: rows, Cols: columns})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -42,6 +45,7 @@ func startShell(t *testing.T, daemon *mgmttest.Daemon, home string) *terminal {
 		t.Fatal("the terminal cannot be duplicated: ", errno)
 	}
 	screen := &terminal{T: t, shell: shell, master: os.NewFile(descriptor, "terminal")}
+	screen.emulator = vt10x.New(vt10x.WithSize(columns, rows))
 	t.Cleanup(func() { _ = screen.master.Close() })
 	screen.expect("r1> ")
 	return screen
@@ -64,6 +68,7 @@ func (t *terminal) expect(patterns ...string) (printed string) {
 			t.Fatalf("waiting for %q: %v, after:\n%s", patterns, err, plain)
 		}
 		t.unread += string(buffer[:count])
+		_, _ = t.emulator.Write(buffer[:count])
 	}
 }
 
@@ -121,6 +126,14 @@ func TestTheShellOnATerminal(t *testing.T) {
 	screen.press("q", "r1> ")
 	screen.press("show config | include system-id\r", `\n +system-id: 0000.0000.0001\r`, "r1> ")
 	screen.press(up+"\r", `\n +system-id: 0000.0000.0001\r`, "r1> ")
+
+	// At the foot of the screen, a line that wraps overwrites nothing above it.
+	long := strings.Repeat("x", 130)
+	screen.press(long+"end", "xend")
+	if err := testenv.Match(screen.emulator.String(), `system-id: 0000.0000.0001 *\nr1> x{116}\nx{14}end`); err != nil {
+		t.Error(err)
+	}
+	screen.press(ctrlC, prompt)
 
 	// The candidate is private, completes from its own entries, and outlives Ctrl-C and a mistake.
 	screen.press("conf t\r", configPrompt)

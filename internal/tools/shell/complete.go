@@ -79,19 +79,19 @@ func choicesInCommand(ctx context.Context, root *cobra.Command, words []string, 
 	return slices.Concat(choices, arguments(cmd, args, letters), endings(cmd, args))
 }
 
-// arguments returns what a command offers for its next argument or, if it offers nothing, what its usage says.
+// arguments returns what a command offers for its next argument, and what its usage says.
 func arguments(cmd *cobra.Command, args []string, letters string) (choices []northbound.Choice) {
 	_, usage, _ := strings.Cut(cmd.Use, " ")
 	if cmd.ValidArgsFunction != nil {
 		completions, _ := cmd.ValidArgsFunction(cmd, args, letters)
-		choices = fromCompletions(completions, "An argument of "+cmd.Name()+" "+usage)
+		choices = fromCompletions(completions, "Part of: "+cmd.Use)
 	}
 	takesAnother := cmd.ValidateArgs(append(slices.Clip(args), "1")) == nil || cmd.ValidateArgs(args) != nil
-	if len(choices) > 0 || usage == "" || !takesAnother || takesWords(cmd) {
+	if usage == "" || !takesAnother || takesWords(cmd) || len(choices) > 0 && letters != "" {
 		return choices
 	}
 
-	choices = []northbound.Choice{{Help: usage}}
+	choices = append(choices, northbound.Choice{Help: usage})
 	if strings.Contains(usage, "FILE") && letters != "" {
 		choices = append(choices, files(letters)...)
 	}

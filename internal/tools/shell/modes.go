@@ -94,9 +94,16 @@ func unknownCommand(root *cobra.Command, words []string) error {
 // builtIn returns one of the shell's own commands, which takes no arguments.
 func builtIn(name, help string, run func(*cobra.Command) error, aliases ...string) *cobra.Command {
 	return &cobra.Command{
-		Use: name, Short: help, Aliases: aliases, Args: cobra.ExactArgs(0),
+		Use: name, Short: help, Aliases: aliases, Args: noArguments,
 		RunE: func(cmd *cobra.Command, _ []string) error { return run(cmd) },
 	}
+}
+
+func noArguments(cmd *cobra.Command, args []string) error {
+	if len(args) > 0 {
+		return fmt.Errorf("%s has no use for %q", cmd.Name(), args[0])
+	}
+	return nil
 }
 
 func (s *Shell) leave(*cobra.Command) error {
@@ -116,7 +123,7 @@ func (s *Shell) configureCommand() *cobra.Command {
 		if len(args) == 1 && strings.HasPrefix("terminal", args[0]) {
 			return nil
 		}
-		return cobra.ExactArgs(0)(cmd, args)
+		return noArguments(cmd, args)
 	}
 	return cmd
 }
@@ -159,7 +166,7 @@ func (s *Shell) configurationCommands() []*cobra.Command {
 }
 
 func (s *Shell) commitCommand() *cobra.Command {
-	commit := &cobra.Command{Use: "commit", Short: "Make the candidate the running configuration", Args: cobra.ExactArgs(0)}
+	commit := &cobra.Command{Use: "commit", Short: "Make the candidate the running configuration", Args: noArguments}
 	confirmed := &cobra.Command{
 		Use:   "confirmed [TIME]",
 		Short: "Roll back after a time like 60s, or 10m if none is given, unless you confirm",

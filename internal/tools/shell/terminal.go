@@ -1,6 +1,7 @@
 package shell
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -12,6 +13,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/reeflective/readline"
+	"golang.org/x/term"
 
 	"github.com/segue-routing/segue/internal/base/text"
 	"github.com/segue-routing/segue/internal/northbound"
@@ -94,14 +96,20 @@ func (s *Shell) newLineEditor(ctx context.Context, typed *history) *readline.She
 	editor := readline.NewShell()
 	editor.History.Add("segue", typed)
 
-	// Asking for the cursor's place would hang on a console that does not answer. Without bracketed paste, each line
-	// that is pasted is run as if it had been typed. Letters beyond ASCII are text, and not Meta with a key.
+	// Asking for the cursor's place would cost a round trip for each key, and hang on a console that does not answer.
+	// Without bracketed paste, each line that is pasted is run as if it had been typed. Letters beyond ASCII are text, and
+	// not Meta with a key.
 	options := map[string]bool{
 		"cursor-position-probe": false, "enable-bracketed-paste": false,
 		"convert-meta": false, "input-meta": true, "output-meta": true,
 	}
 	for option, on := range options {
 		_ = editor.Config.Set(option, on) // Setting an option cannot fail, and nor can binding a key.
+	}
+
+	editor.SyntaxHighlighter = func(line []rune) string {
+		makeRoomBelow(editor.Prompt.LastUsed() + len(line))
+		return string(line)
 	}
 
 	beforeCursor := func() string { return string((*editor.Line())[:editor.Cursor().Pos()]) }
@@ -129,8 +137,21 @@ func (s *Shell) newLineEditor(ctx context.Context, typed *history) *readline.She
 	for _, keymap := range []string{"emacs", "vi-insert"} {
 		_ = editor.Config.Bind(keymap, "?", "segue-help", false)
 		_ = editor.Config.Bind(keymap, "\t", "segue-complete", false)
+		// The library's incremental search garbles the screen when what is sought is also in one of its escape sequences.
+		_ = editor.Config.Bind(keymap, "\x12", "non-incremental-reverse-search-history", false)
 	}
 	return editor
+}
+
+// makeRoomBelow scrolls the screen, if need be, so that there is a free row under a line of some length.
+//
+// Each time that the editor draws the line, it steps down a row to clear it, and steps back. On the last row of the screen
+// it would overwrite the output above, unless it knew where the cursor is. The highlighter is called just before it draws.
+func makeRoomBelow(length int) {
+	const index, usualWidth = "\x1bD", 80 // An index moves down, and scrolls at the bottom.
+	width, _, _ := term.GetSize(int(os.Stdout.Fd()))
+	rows := length/cmp.Or(width, usualWidth) + 1
+	fmt.Printf("%s\x1b[%dA", strings.Repeat(index, rows), rows)
 }
 
 // completion returns what Tab adds to some letters: as much as all the choices have in common.

@@ -42,13 +42,11 @@ func writtenHelp(s *schema.Node, suffix string) (help string) {
 
 // summary says what a node is for. It is empty if nobody has written that down.
 func summary(s *schema.Node) string {
-	if own := s.Help().Summary; own != "" {
-		return own
+	help := cmp.Or(writtenHelp(s, ""), s.Help().Summary)
+	if list := s.WrappedList(); help == "" && list != nil {
+		return summary(list)
 	}
-	if list := s.WrappedList(); list != nil {
-		return cmp.Or(writtenHelp(s, ""), summary(list))
-	}
-	return writtenHelp(s, "")
+	return help
 }
 
 // help says in a line what a word is for or, failing that, what it takes.

@@ -106,6 +106,9 @@ func instanceNames(container name) []name {
 
 // spelt returns the nearest of the names that a word spells in full.
 func spelt(names []name, word string) []name {
+	if word == "int" {
+		word = "interface" // Operators' fingers know this one, whatever other names begin with it.
+	}
 	return nearest(names, func(n name) bool {
 		return n.word == word || n.node().FullName() == word || tree.IsLDP(n.node()) && n.node().Name == word
 	})

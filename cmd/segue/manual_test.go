@@ -137,7 +137,7 @@ func TestConfigurationsInTheManualLoad(t *testing.T) {
 		}
 		for _, example := range examples {
 			// test/kernel fills in the example that has a HASH, and logs in with it.
-			if !regexp.MustCompile(`\A(#.*\n)*[a-z][a-z0-9:-]*:\s`).MatchString(example) || strings.Contains(example, "HASH") {
+			if !regexp.MustCompile(`\A(#.*\n)*[a-z][a-z0-9:/-]*( [a-z0-9]+)?:\s`).MatchString(example) || strings.Contains(example, "HASH") {
 				continue
 			}
 			_, asLab := topology.Parse("example.yaml", []byte(example))

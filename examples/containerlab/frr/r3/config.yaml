@@ -1,36 +1,18 @@
-system:
-  hostname: r3
+system/hostname: r3
 
 interfaces:
-  interface:
-    - name: lo
-      type: softwareLoopback
-      ipv4: {address: {ip: 10.255.0.3, prefix-length: 32}}
-    - name: eth1 # to r2
-      type: ethernetCsmacd
-      ipv4: {address: {ip: 10.0.23.3, prefix-length: 24}}
+  lo:
+    ipv4/address: {10.255.0.3: 32}
+  eth1: # to r2
+    ipv4/address: {10.0.23.3: 24}
 
-routing:
-  segment-routing:
-    sr-mpls:
-      bindings:
-        connected-prefix-sid-map:
-          connected-prefix-sid:
-            - prefix: 10.255.0.3/32
-              algorithm: prefix-sid-algorithm-shortest-path
-              start-sid: 3
+routing/segment-routing/sr-mpls/bindings/connected-prefix-sid-map:
+  10.255.0.3/32: 3
 
-  control-plane-protocols:
-    control-plane-protocol:
-      - type: isis
-        name: main
-        isis:
-          system-id: 0000.0000.0003
-          area-address: [49.0001]
-          level-type: level-2
-          segment-routing: {enabled: true}
-          interfaces:
-            interface:
-              - name: lo
-              - name: eth1
-                interface-type: point-to-point
+isis main:
+  net: 49.0001.0000.0000.0003.00
+  level-type: level-2
+  interfaces:
+    lo:
+    eth1: {interface-type: point-to-point}
+  segment-routing: true

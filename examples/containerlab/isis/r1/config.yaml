@@ -1,44 +1,24 @@
-system:
-  hostname: r1
+system/hostname: r1
 
 interfaces:
-  interface:
-    - name: lo
-      type: softwareLoopback
-      ipv4: {address: {ip: 10.255.0.1, prefix-length: 32}}
-    - name: eth1 # to r2
-      type: ethernetCsmacd
-      ipv4: {address: {ip: 10.0.12.1, prefix-length: 24}}
-    - name: eth2 # to r4
-      type: ethernetCsmacd
-      ipv4: {address: {ip: 10.0.14.1, prefix-length: 24}}
+  lo:
+    ipv4/address: {10.255.0.1: 32}
+  eth1: # to r2
+    ipv4/address: {10.0.12.1: 24}
+  eth2: # to r4
+    ipv4/address: {10.0.14.1: 24}
 
-routing:
-  segment-routing:
-    sr-mpls:
-      bindings:
-        connected-prefix-sid-map:
-          connected-prefix-sid:
-            - prefix: 10.255.0.1/32
-              algorithm: prefix-sid-algorithm-shortest-path
-              start-sid: 1
+routing/segment-routing/sr-mpls/bindings/connected-prefix-sid-map:
+  10.255.0.1/32: 1
 
-  control-plane-protocols:
-    control-plane-protocol:
-      - type: isis
-        name: main
-        isis:
-          system-id: 0000.0000.0001
-          area-address: [49.0001]
-          level-type: level-2
-          segment-routing: {enabled: true}
-          interfaces:
-            interface:
-              - name: lo
-              - name: eth1
-                interface-type: point-to-point
-                fast-reroute: {lfa: {enabled: true, ti-lfa: {enabled: true}}}
-              - name: eth2
-                interface-type: point-to-point
-                metric: {value: 50}
-                fast-reroute: {lfa: {enabled: true, ti-lfa: {enabled: true}}}
+isis main:
+  net: 49.0001.0000.0000.0001.00
+  level-type: level-2
+  interface-defaults:
+    interface-type: point-to-point
+    fast-reroute/lfa: {enabled: true, ti-lfa: true}
+  interfaces:
+    lo:
+    eth1:
+    eth2: {metric: 50}
+  segment-routing: true

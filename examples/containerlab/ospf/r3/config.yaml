@@ -1,44 +1,23 @@
-system:
-  hostname: r3
+system/hostname: r3
 
 interfaces:
-  interface:
-    - name: lo
-      type: softwareLoopback
-      ipv4: {address: {ip: 10.255.0.3, prefix-length: 32}}
-    - name: eth1 # to r2
-      type: ethernetCsmacd
-      ipv4: {address: {ip: 10.0.23.3, prefix-length: 24}}
-    - name: eth2 # to r4
-      type: ethernetCsmacd
-      ipv4: {address: {ip: 10.0.34.3, prefix-length: 24}}
+  lo:
+    ipv4/address: {10.255.0.3: 32}
+  eth1: # to r2
+    ipv4/address: {10.0.23.3: 24}
+  eth2: # to r4
+    ipv4/address: {10.0.34.3: 24}
 
-routing:
-  segment-routing:
-    sr-mpls:
-      bindings:
-        connected-prefix-sid-map:
-          connected-prefix-sid:
-            - prefix: 10.255.0.3/32
-              algorithm: prefix-sid-algorithm-shortest-path
-              start-sid: 3
+routing/segment-routing/sr-mpls/bindings/connected-prefix-sid-map:
+  10.255.0.3/32: 3
 
-  control-plane-protocols:
-    control-plane-protocol:
-      - type: ospfv2
-        name: main
-        ospf:
-          segment-routing: {enabled: true}
-          areas:
-            area:
-              - area-id: 0.0.0.0
-                segment-routing: {}
-                interfaces:
-                  interface:
-                    - name: lo
-                    - {name: eth1, interface-type: point-to-point}
-              - area-id: 0.0.0.2
-                segment-routing: {}
-                interfaces:
-                  interface:
-                    - {name: eth2, interface-type: point-to-point}
+ospfv2 main:
+  interface-defaults: {interface-type: point-to-point}
+  areas:
+    0.0.0.0:
+      interfaces: [lo, eth1]
+      segment-routing: true
+    0.0.0.2:
+      interfaces: [eth2]
+      segment-routing: true
+  segment-routing: true

@@ -1,36 +1,19 @@
-system:
-  hostname: r4
+system/hostname: r4
 
 interfaces:
-  interface:
-    - name: lo
-      type: softwareLoopback
-      ipv4: {address: {ip: 10.255.0.4, prefix-length: 32}}
-    - name: eth1 # to r3
-      type: ethernetCsmacd
-      ipv4: {address: {ip: 10.0.34.4, prefix-length: 24}}
+  lo:
+    ipv4/address: {10.255.0.4: 32}
+  eth1: # to r3
+    ipv4/address: {10.0.34.4: 24}
 
-routing:
-  segment-routing:
-    sr-mpls:
-      bindings:
-        connected-prefix-sid-map:
-          connected-prefix-sid:
-            - prefix: 10.255.0.4/32
-              algorithm: prefix-sid-algorithm-shortest-path
-              start-sid: 4
+routing/segment-routing/sr-mpls/bindings/connected-prefix-sid-map:
+  10.255.0.4/32: 4
 
-  control-plane-protocols:
-    control-plane-protocol:
-      - type: ospfv2
-        name: main
-        ospf:
-          segment-routing: {enabled: true}
-          areas:
-            area:
-              - area-id: 0.0.0.2
-                segment-routing: {}
-                interfaces:
-                  interface:
-                    - name: lo
-                    - {name: eth1, interface-type: point-to-point}
+ospfv2 main:
+  areas:
+    0.0.0.2:
+      interfaces:
+        lo:
+        eth1: {interface-type: point-to-point}
+      segment-routing: true
+  segment-routing: true

@@ -1,39 +1,29 @@
-system:
-  hostname: r1
+system/hostname: r1
 
 interfaces:
-  interface:
-    - name: lo
-      type: softwareLoopback
-      ipv6: {address: {ip: "fd00::1", prefix-length: 128}}
-    - {name: eth1, type: ethernetCsmacd} # to r2
-    - {name: eth2, type: ethernetCsmacd} # to r4
+  lo:
+    ipv6/address: {fd00::1: 128}
+  eth1: # to r2
+  eth2: # to r4
 
 routing:
   router-id: 10.255.0.1
-  segment-routing:
-    srv6:
-      enable: true
-      encapsulation: {source-address: "fd00::1"}
-      locators:
-        locator:
-          - name: default
-            enable: true
-            format: srv6-sid-fmt-cnext-3216
-            prefix: {address: "fc00:0:1::", length: 48}
+  segment-routing/srv6:
+    enable: true
+    encapsulation/source-address: fd00::1
+    locators:
+      default:
+        enable: true
+        format: srv6-sid-fmt-cnext-3216
+        prefix: {address: "fc00:0:1::", length: 48}
 
-  control-plane-protocols:
-    control-plane-protocol:
-      - type: isis
-        name: main
-        isis:
-          system-id: 0000.0000.0001
-          area-address: [49.0001]
-          level-type: level-2
-          srv6-cfg: {enable: true, default-locator: true}
-          fast-reroute: {srv6-ti-lfa: {enable: true}}
-          interfaces:
-            interface:
-              - name: lo
-              - {name: eth1, interface-type: point-to-point}
-              - {name: eth2, interface-type: point-to-point, metric: {value: 50}}
+isis main:
+  net: 49.0001.0000.0000.0001.00
+  level-type: level-2
+  fast-reroute/srv6-ti-lfa: true
+  interface-defaults: {interface-type: point-to-point}
+  interfaces:
+    lo:
+    eth1:
+    eth2: {metric: 50}
+  srv6-cfg: {enable: true, default-locator: true}

@@ -29,7 +29,8 @@ func splitLine(text string) line {
 
 	var word []rune
 	endWord := func() {
-		if last := len(l.stages) - 1; l.inWord {
+		last := len(l.stages) - 1
+		if l.inWord {
 			l.stages[last] = append(l.stages[last], string(word))
 		}
 		word = nil

@@ -111,6 +111,11 @@ func (s *Shell) leave(*cobra.Command) error {
 	return nil
 }
 
+func (s *Shell) abort(*cobra.Command) error {
+	s.candidate = nil
+	return nil
+}
+
 func (s *Shell) configureCommand() *cobra.Command {
 	open := func(cmd *cobra.Command) (err error) {
 		s.candidate, err = openCandidate(cmd.Context(), s.Socket)
@@ -129,15 +134,11 @@ func (s *Shell) configureCommand() *cobra.Command {
 }
 
 func (s *Shell) configurationCommands() []*cobra.Command {
-	abort := func(*cobra.Command) error {
-		s.candidate = nil
-		return nil
-	}
 	exit := func(cmd *cobra.Command) error {
 		if s.hasChanges() {
 			return errors.New("the changes are not committed: use commit to make them, or abort to discard them")
 		}
-		return abort(cmd)
+		return s.abort(cmd)
 	}
 	validate := func(cmd *cobra.Command) error {
 		err := s.candidate.Validate()
@@ -159,7 +160,7 @@ func (s *Shell) configurationCommands() []*cobra.Command {
 		s.commitCommand(),
 		builtIn("validate", "Check the candidate as commit would", validate),
 		builtIn("rebase", "Take in what others have committed meanwhile, and keep your changes", rebase),
-		builtIn("abort", "Discard the changes, and leave configuration mode", abort),
+		builtIn("abort", "Discard the changes, and leave configuration mode", s.abort),
 		builtIn("exit", "Leave configuration mode, if nothing waits to be committed", exit, "end", "quit"),
 		builtIn(bypassWord, "Run a command as if outside configuration mode", needsCommand),
 	}

@@ -37,7 +37,9 @@ func skipsWrapper(list *schema.Node, e *Element) bool {
 	if e.shape != object {
 		return true
 	}
-	isInWrapper := func(member *Element) bool { return list.Parent.Child(member.name) != nil && isReserved(list, member.name) }
+	isInWrapper := func(member *Element) bool {
+		return list.Parent.Child(member.name) != nil && isReserved(list, member.name)
+	}
 	return !slices.ContainsFunc(e.children, isInWrapper) && (e.hasMemberIn(list) || isByKey(list, e))
 }
 

@@ -26,6 +26,7 @@ import (
 	"github.com/segue-routing/segue/internal/northbound/command"
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
+	"github.com/segue-routing/segue/internal/router/ldpdata"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/internal/testing/coverage"
 	"github.com/segue-routing/segue/internal/testing/sim"
@@ -229,6 +230,11 @@ func (b *bench) state() (*router.State, error) {
 			b.mutex.Lock()
 			defer b.mutex.Unlock()
 			return unlocked.Traffic(indexes)
+		},
+		LDPBindings: func() ([]ldpdata.Binding, error) {
+			b.mutex.Lock()
+			defer b.mutex.Unlock()
+			return unlocked.LDPBindings()
 		},
 	})
 	return state, nil

@@ -83,7 +83,7 @@ func summarizeLDP(s *Summary, state *router.State) {
 		case state.LDP.Config.Peer(peer.ID).Down:
 			s.warn(subject, "admin-down is set", "show ldp neighbors")
 		default:
-			s.fault(subject, cmp.Or(peer.Problem, "the session is "+peer.State.String()), "show ldp neighbors")
+			s.fault(subject, cmp.Or(ldpProblem(state, &peer), "the session is "+peer.State.String()), "show ldp neighbors")
 		}
 	}
 	if state.LDP.Problem == "" {

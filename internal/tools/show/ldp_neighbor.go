@@ -11,6 +11,7 @@ import (
 	"github.com/segue-routing/segue/internal/base/text"
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/ldpdata"
+	"github.com/segue-routing/segue/internal/router/rib"
 )
 
 // LDPNeighbor is a row of show ldp neighbors.
@@ -52,10 +53,13 @@ func ldpNeighbors(state *router.State, args []string) (report, error) {
 	for _, a := range s.Adjacencies {
 		adjacencies[a.Peer] = append(adjacencies[a.Peer], a)
 	}
+	var rows []LDPNeighbor
+	for _, peer := range s.Peers {
+		peer.Problem = ldpProblem(state, &peer)
+		rows = append(rows, newLDPNeighbor(&peer, adjacencies[peer.ID], state.Now))
+	}
 	t := table[LDPNeighbor]{
-		rows: rowsOf(s.Peers, func(peer ldpdata.Peer) (LDPNeighbor, bool) {
-			return newLDPNeighbor(&peer, adjacencies[peer.ID], state.Now), true
-		}),
+		rows:    slices.Values(rows),
 		headers: []string{"NEIGHBOR", "STATE", "ADDRESS", "HEARD-ON", "UPTIME", "RECEIVED", "SENT", "SECURITY", "REASON"},
 		lines:   LDPNeighbor.lines,
 		empty:   "No hello has been heard. See why with: segue show ldp interfaces",
@@ -64,6 +68,22 @@ func ldpNeighbors(state *router.State, args []string) (report, error) {
 		t.under = LDPNeighbor.details
 	}
 	return ldpTable(state, t)
+}
+
+// ldpProblem returns what is wrong with a peer's session. The engine knows no routes, and so can only guess that one
+// is missing. The RIB can tell.
+func ldpProblem(state *router.State, peer *ldpdata.Peer) string {
+	address := peer.Remote.Addr()
+	if peer.State != ldpdata.NonExistent || !address.IsValid() || !peer.Restart.StaleUntil.IsZero() {
+		return peer.Problem
+	}
+	leadsThere := func(entry rib.Entry) bool {
+		return entry.Active && entry.Prefix.Contains(address) && len(entry.NextHops) > 0
+	}
+	if slices.ContainsFunc(state.With(rib.Selection{Containing: address}).RIB.Routes, leadsThere) {
+		return peer.Problem
+	}
+	return fmt.Sprintf("there is no route to its transport address %s, unless another program has one", address)
 }
 
 func newLDPNeighbor(peer *ldpdata.Peer, adjacencies []ldpdata.Adjacency, now time.Time) LDPNeighbor {

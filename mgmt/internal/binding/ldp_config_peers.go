@@ -1,4 +1,4 @@
-// This file reads the container peers of LDP's instance (RFC 9070 5.2).
+// This file reads the container peers of LDP's instance (RFC 9070 5.1.5).
 
 package binding
 

@@ -26,6 +26,7 @@ var excuses = []excuse{
 	excused(`use-segment-routing-path$|:srv6/enable$|/user-authentication-order$`, ""),
 	// This says what holds without it.
 	excused(`-link-attr/legacy$`, ""),
+	excused(`:mpls-ldp/peers/(peer/)?authentication/crypto-algorithm$`, ""),
 	// These only tell a list's entries apart.
 	excused(`/next-hop/index$|/(rule-list|rule)/name$`, ""),
 

@@ -26,7 +26,7 @@ func IsLDP(s *schema.Node) bool { return s.Module == ldpModule && s.Name == ldpT
 // GroupsLDPTargets reports whether a node is the container of one family's targets. The model gives it a presence, but
 // that says nothing that a target's address does not.
 func GroupsLDPTargets(s *schema.Node) bool {
-	return s.Presence && isImplied(s.Parent) && s.Parent.Parent.Name == "targeted"
+	return s.Presence && IsImplied(s.Parent) && s.Parent.Parent.Name == "targeted"
 }
 
 // spellOutLDP returns the name of a top-level member, with "ldp" written as the model's type and a name.
@@ -52,8 +52,8 @@ func abbreviateLDP(member string) string {
 	return LDPWord + " " + name
 }
 
-// isImplied reports whether a container may be left out, with its members written in its place.
-func isImplied(s *schema.Node) bool {
+// IsImplied reports whether a container may be left out, with its members written in its place.
+func IsImplied(s *schema.Node) bool {
 	return s.Module == ldpModule && slices.Contains([]string{"global", "discovery", "address-families"}, s.Name)
 }
 
@@ -64,7 +64,7 @@ func impliedPath(parent *schema.Node, name string) (path string, found bool) {
 		return "", true
 	}
 	for _, child := range parent.Children {
-		if !isImplied(child) {
+		if !IsImplied(child) {
 			continue
 		}
 		if rest, found := impliedPath(child, name); found {

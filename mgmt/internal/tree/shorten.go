@@ -106,7 +106,7 @@ func (s shortener) mapping(n *Node) *Element {
 		if defaults != nil && isAncestor(instances[0].Schema, defaults.Schema) {
 			e.children = append(e.children, s.mapping(defaults).named(defaultsName))
 		}
-		if isImplied(instances[0].Schema) {
+		if IsImplied(instances[0].Schema) {
 			e.children = append(e.children, s.mapping(instances[0]).children...)
 		} else {
 			e.children = append(e.children, s.member(instances))

@@ -69,7 +69,7 @@ func (m Mode) namesUnder(top *schema.Node) (names []name) {
 			}
 
 			switch {
-			case m.wrappedList(child) != nil:
+			case m.wrappedList(child) != nil || tree.IsImplied(child):
 				search(child, n.route, distance, inEntry)
 			case isInstance(child):
 				search(child, n.route, distance+2, inEntry) // What one protocol has gives way to what the router has.

@@ -21,6 +21,8 @@ type localLabels struct {
 	inherited map[netip.Prefix]mpls.Label
 	// starved is the FECs for which the pool had no label.
 	starved map[netip.Prefix]bool
+	// retired has the entries of the labels that are withdrawn, and that go on forwarding until they are released.
+	retired map[mpls.Label]*rib.Route
 	// stitched has the prefix of each SID's label whose entry a FEC's has been made from.
 	stitched map[mpls.Label]netip.Prefix
 }
@@ -28,6 +30,7 @@ type localLabels struct {
 func (l *localLabels) inherit(inherited map[netip.Prefix]mpls.Label) {
 	l.inherited = map[netip.Prefix]mpls.Label{}
 	l.starved = map[netip.Prefix]bool{}
+	l.retired = map[mpls.Label]*rib.Route{}
 	l.stitched = map[mpls.Label]netip.Prefix{}
 	for prefix, label := range inherited {
 		if isOrdinary(label) {
@@ -51,9 +54,21 @@ func (r *Routes) Recovered() {
 	r.release(unclaimed)
 }
 
+// retire takes the entry of a label that a FEC has given up. If the FEC's route still leads on, the entry stays until the
+// peers have stopped using the label, so that a change of configuration loses no packet. route may be nil.
+func (r *Routes) retire(entry, route *rib.Route) {
+	if route == nil || isEgress(route) {
+		r.rib.Table.Replace(entry, nil)
+		return
+	}
+	r.local.retired[entry.Label] = entry
+}
+
 // release gives labels back, and has as many of the FECs that lack one ask again.
 func (r *Routes) release(released []mpls.Label) {
 	for _, label := range released {
+		r.rib.Table.Replace(r.local.retired[label], nil)
+		delete(r.local.retired, label)
 		r.local.pool.Return(label)
 	}
 	left := len(released)

@@ -118,6 +118,7 @@ func (r *Routes) learnPeers(changed []ldp.Peer) {
 	}
 
 	if ownerChanged := r.peers.listOwners(); ownerChanged {
+		clear(r.peers.asked) // The routes that still depend on an address are about to ask again.
 		for prefix, f := range r.fecs {
 			if len(f.remote) > 0 {
 				r.outdateLabels(prefix, f)

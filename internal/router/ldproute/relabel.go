@@ -1,6 +1,7 @@
 package ldproute
 
 import (
+	"net/netip"
 	"slices"
 
 	"github.com/segue-routing/segue/internal/router/igp"
@@ -51,7 +52,7 @@ func (r *Routes) labelledByLDP(route *rib.Route) []bool {
 		if route.Owner.Protocol == igp.LDP {
 			fromLDP[i] = bound && slices.Equal(hop.Labels, r.draft.withLabels(hop, label).Labels)
 		} else {
-			fromLDP[i] = bound && r.givesWay(route, hop)
+			fromLDP[i] = bound && r.givesWay(route.Destination, route, hop)
 		}
 	}
 	return fromLDP
@@ -63,11 +64,7 @@ func (r *Routes) fecOf(destination rib.Destination, route *rib.Route) *fec {
 	if route.Area.Algorithm != spf.ShortestPath || route.SID != nil {
 		return nil
 	}
-	prefix := destination.Prefix
-	if destination.IsLabel() {
-		prefix = route.FEC
-	}
-	if f := r.fecs[prefix]; f != nil && len(f.remote) > 0 {
+	if f := r.fecs[prefixOf(destination, route)]; f != nil && len(f.remote) > 0 {
 		return f
 	}
 	return nil
@@ -87,7 +84,7 @@ func (r *Routes) relabel(destination rib.Destination, route *rib.Route) *rib.Rou
 	d.reset()
 	changed := false
 	withPeersLabel := func(hop rib.NextHop) (rib.NextHop, bool) {
-		if label, bound := r.labelOver(hop, f); bound && r.givesWay(route, hop) {
+		if label, bound := r.labelOver(hop, f); bound && r.givesWay(destination, route, hop) {
 			labelled := d.withLabels(hop, label)
 			changed = changed || !labelled.Equal(hop)
 			return labelled, true
@@ -116,20 +113,42 @@ func (r *Routes) relabel(destination rib.Destination, route *rib.Route) *rib.Rou
 	return route.Relabelled(destination, nextHops, d.repairs, f.entry)
 }
 
-// givesWay reports whether a next hop without a list of segments takes its peer's label, if there is one.
-func (r *Routes) givesWay(route *rib.Route, hop rib.NextHop) bool {
+// givesWay reports whether a next hop without a list of segments takes its peer's label, if there is one. The route to
+// the destination may be a group's.
+func (r *Routes) givesWay(destination rib.Destination, route *rib.Route, hop rib.NextHop) bool {
 	switch {
 	case hop.Tunnel != nil || hasOwnLabels(route, hop):
 		return false
-	case !route.IsLabel():
-		return len(hop.Labels) == 0 || !r.config.PreferSR // RFC 8661 6.1
+	case !destination.IsLabel() && !r.config.PreferSR:
+		return true // RFC 8661 6.1
 	case len(hop.Labels) > 0:
 		return false
+	case !destination.IsLabel() && !r.hasSID(route.Owner, destination.Prefix):
+		return true
 	}
-	// The SID's label is popped: before the prefix's owner, or because the neighbour has no Segment Routing
+	// The SID has no label here: before the prefix's owner, or because the neighbour has no Segment Routing
 	// (RFC 8661 3.2.2).
-	toPrefix := rib.Route{Destination: rib.Destination{Prefix: route.FEC}, Attributes: rib.Attributes{Owner: route.Owner}}
+	toPrefix := rib.Route{Destination: rib.Destination{Prefix: prefixOf(destination, route)}}
+	toPrefix.Owner = route.Owner
 	return !r.rib.IGPs.Originates(&toPrefix, hop.Neighbor)
+}
+
+// hasSID reports whether an instance has a SID to push for a prefix.
+func (r *Routes) hasSID(owner *igp.Owner, prefix netip.Prefix) bool {
+	in := r.rib.Labels.Instance(*owner)
+	if in == nil {
+		return false
+	}
+	_, labelled := in.PushedSID(in.Network.Slot(prefix))
+	return labelled
+}
+
+// prefixOf returns the prefix that a destination is, or that its label stands for.
+func prefixOf(destination rib.Destination, route *rib.Route) netip.Prefix {
+	if destination.IsLabel() {
+		return route.FEC
+	}
+	return destination.Prefix
 }
 
 // missingRepair returns a repair that only LDP can give to the i'th next hop of a route, and whether there is one.
@@ -137,8 +156,8 @@ func (r *Routes) missingRepair(route *rib.Route, i int, f *fec) (rib.Repair, boo
 	if route.Repairs[i].Kind != tilfa.None {
 		return rib.Repair{}, false
 	}
-	if !route.IsLabel() {
-		return r.throughPQNode(route.Repairs[i].OverLDP, f)
+	if tunnel, ok := r.throughPQNode(route.Repairs[i].OverLDP, f); ok || !route.IsLabel() {
+		return tunnel, ok
 	}
 
 	// The packets of a SID can go wherever those of LDP's label do, if both follow the same route.

@@ -1,9 +1,11 @@
 package ldproute
 
 import (
+	"cmp"
 	"log/slog"
 	"maps"
 	"net/netip"
+	"reflect"
 	"slices"
 
 	"github.com/segue-routing/segue/internal/protocol/ldp"
@@ -90,18 +92,27 @@ func New(inherited map[netip.Prefix]mpls.Label, log *slog.Logger) *Routes {
 // Configure takes a configuration, with the labels that belong to Segment Routing whatever the IGPs do.
 func (r *Routes) Configure(config *ldpdata.Config, srlb mpls.Block, adjSIDs []mpls.Label) {
 	labelsChanged := r.local.pool.Configure(config.Labels, srlb, adjSIDs)
-	if config == r.config && !labelsChanged {
-		return
-	}
-	preferenceChanged := r.config != nil && r.config.PreferSR != config.PreferSR
+	former := cmp.Or(r.config, &ldpdata.Config{})
 	r.config = config
 	if r.owner == nil || r.owner.Name != config.Name {
 		r.owner = &igp.Owner{Protocol: igp.LDP, Name: config.Name}
+	}
+
+	preferenceChanged := former.PreferSR != config.PreferSR
+	if !labelsChanged && !preferenceChanged && former.Name == config.Name && sameFECs(former, config) {
+		return
 	}
 	for prefix, f := range r.fecs {
 		f.relabel = f.relabel || preferenceChanged
 		r.outdate(prefix, f)
 	}
+}
+
+// sameFECs reports whether two configurations give local labels to the same prefixes.
+func sameFECs(a, b *ldpdata.Config) bool {
+	return slices.EqualFunc(a.Families[:], b.Families[:], func(x, y ldpdata.Family) bool {
+		return x.Enabled == y.Enabled && reflect.DeepEqual(x.Assign, y.Assign)
+	})
 }
 
 // view has the routes to prefixes and to the labels of SIDs, and each difference that a FEC could inherit.
@@ -115,6 +126,7 @@ var view = rib.View{
 func (r *Routes) Attach(to RIB) {
 	r.rib = to
 	r.subscription = to.Table.Subscribe(view)
+	clear(r.local.retired)
 	for prefix, f := range r.fecs {
 		f.entry = nil
 		f.relabel = true
@@ -125,6 +137,9 @@ func (r *Routes) Attach(to RIB) {
 // Stop withdraws the label entries, and has the other routes installed again as they are in the table.
 func (r *Routes) Stop() {
 	r.subscription.Cancel()
+	for _, entry := range r.local.retired {
+		r.rib.Table.Replace(entry, nil)
+	}
 	for prefix, f := range r.fecs {
 		r.rib.Table.Replace(f.entry, nil)
 		r.repeat(prefix)
@@ -187,15 +202,23 @@ func (r *Routes) follow(change rib.Change) {
 	// A SID's label is withdrawn without a word of its prefix, so those that FECs depend on are remembered.
 	prefix := r.local.stitched[change.Label]
 	delete(r.local.stitched, change.Label)
-	r.outdateIfKnown(prefix)
+	r.followSID(prefix)
 	if change.Route == nil {
 		return
 	}
-	r.outdateIfKnown(change.Route.FEC)
+	r.followSID(change.Route.FEC)
 	if r.local.pool.Usable(change.Label) { // The SID may have taken a FEC's label.
 		for _, rival := range r.rib.Table.Candidates(change.Destination) {
 			r.outdateIfKnown(rival.FEC)
 		}
+	}
+}
+
+// followSID is for a prefix whose SID has changed. If that is preferred and popped, its IP route may not show it.
+func (r *Routes) followSID(prefix netip.Prefix) {
+	if f := r.fecs[prefix]; f != nil {
+		f.relabel = f.relabel || r.config.PreferSR && len(f.remote) > 0
+		r.outdate(prefix, f)
 	}
 }
 
@@ -214,11 +237,12 @@ func (r *Routes) update(prefix netip.Prefix, f *fec) {
 
 	old := f.entry
 	f.entry = r.makeEntry(prefix, f, route)
-	if old != nil && f.entry != nil && old.Label != f.entry.Label {
-		r.rib.Table.Replace(old, nil)
-		old = nil
+	if old != nil && old.Label != f.label {
+		r.retire(old, route)
+		r.rib.Table.Replace(nil, f.entry)
+	} else {
+		r.rib.Table.Replace(old, f.entry)
 	}
-	r.rib.Table.Replace(old, f.entry)
 
 	switch {
 	case f.relabel:

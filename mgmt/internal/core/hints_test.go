@@ -35,6 +35,7 @@ func TestHintsLeadToWhatWasMeant(t *testing.T) {
 		unwrappedJSON:                            `put it in an entry of the list srgb/srgb, as in srgb: {srgb: \[{lower-bound: ...}\]}`,
 		srMPLS("srgb: {srlb: {}}"):               "put it beside srgb",
 		"interfaces: {interfaces: {}}":           `did you mean "interface"`,
+		port("te-metric: {value: 5}"):            "it holds for all protocols: put it on the interface",
 		isis("enable: true"):                     `did you mean "enabled"`,
 		isis("lsp-mut: 1"):                       `did you mean "lsp-mtu"`,
 		port("metric: {level: {}}"):              `did you mean "level-1" or "level-2"`,
@@ -43,7 +44,6 @@ func TestHintsLeadToWhatWasMeant(t *testing.T) {
 		"interfaces: {interface: {type: ether}}": "use one of: ethernetCsmacd",
 
 		// Each of these is like a name that means something else.
-		port("te-metric: {value: 5}"):        "use one of",
 		port("disabled: true"):               "use one of",
 		port("psnp-interval: 5"):             "use one of",
 		port("fast-reroute: {rlfa: {}}"):     "use one of",

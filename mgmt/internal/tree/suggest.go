@@ -39,6 +39,9 @@ func suggest(parent *schema.Node, name string, configOnly bool) string {
 		return text.Suggest(name, names)
 	}
 
+	if IsInterfaceSetting(parent, name) {
+		return "it holds for all protocols: put it on the interface under the top-level interfaces"
+	}
 	if fix := u.moveOneLevel(); fix != "" {
 		return fix
 	}
@@ -48,6 +51,16 @@ func suggest(parent *schema.Node, name string, configOnly bool) string {
 		}
 	}
 	return text.Suggest(name, names)
+}
+
+// IsInterfaceSetting reports whether a name that a protocol's interface lacks is one that module segue gives to the
+// interface itself, as it does a link's attributes.
+func IsInterfaceSetting(parent *schema.Node, name string) bool {
+	if len(parent.Keys) != 1 || parent.Child(parent.Keys[0]).LeafrefTarget != interfaceNames {
+		return false
+	}
+	s := interfaceList().Child("segue:" + name)
+	return s != nil && !s.State
 }
 
 // isIn reports whether a node, which may be nil, has a child of the name.

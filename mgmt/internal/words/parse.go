@@ -262,6 +262,8 @@ func (p *parser) unknownError(word string) *tree.Error {
 	case child != nil && child.State:
 		err.Problem = fmt.Sprintf("%q is state, and not configuration", word)
 		err.Fix = "read it with segue get"
+	case tree.IsInterfaceSetting(p.innermost().path.Schema(), word):
+		err.Fix = "it holds for all protocols: leave the protocol out, as in interface NAME " + word
 	case p.mode == Delete && p.bare && own != nil && accepts(own, word):
 		err.Fix = "leave the value out"
 	default:

@@ -78,7 +78,10 @@ func (p *parser) readKeys(path tree.Path) *tree.Error {
 			}
 			return &tree.Error{Problem: entry.Schema.Name + " needs its " + keyName, Fix: "add " + key.Type.Describe()}
 		}
-		if optional && !accepts(key, p.rest[0]) {
+		// A key that may be left out reads like any other setting, so its name may come before its value.
+		if optional && len(p.rest) > 1 && p.rest[0] == keyName {
+			p.summary = append(p.summary, p.take())
+		} else if optional && !accepts(key, p.rest[0]) {
 			continue
 		}
 		if err := p.readKey(entry, key); err != nil {

@@ -27,6 +27,9 @@ func outcome(mode Mode, line string) string {
 
 const eth1 = "[type=isis]/isis/interfaces/interface[name=eth1]"
 
+const flexSID = "/routing/segment-routing/sr-mpls/bindings/connected-prefix-sid-map" +
+	"/connected-prefix-sid[prefix=::1/128][algorithm=flex-algo-128]/start-sid 5"
+
 var examples = []struct {
 	mode       Mode
 	line, want string
@@ -44,6 +47,10 @@ var examples = []struct {
 	{Set, "isis interface eth1 passive hostname a", eth1 + "/passive true; /system/hostname a"},
 	{Set, "isis interface eth1 {passive:true}", eth1 + " {passive:true}"},
 	{Set, "isis interface metric", "[type=isis]/isis/interfaces/interface[name=metric]"},
+	{Set, "connected-prefix-sid ::1/128 128 start-sid 5", flexSID},
+	{Set, "connected-prefix-sid ::1/128 algorithm 128 start-sid 5", flexSID},
+	{Set, "connected-prefix-sid ::1/128 algorithm 2", `connected-prefix-sid algorithm: "2" is not valid; fix: use an algorithm: 0 for`},
+	{Set, "isis interface eth1 delay 5", `isis interface eth1 has no "delay"; fix: it holds for all protocols`},
 	{Set, "isis overload", "[type=isis]/isis/overload/status true"},
 	{Set, "ospf interface e cost 5", "/ospf/areas/area/interfaces/interface[name=e]/cost 5"},
 	{Set, "ospfv3 instance a area 0", "[type=ospfv3][name=a]/ospf/areas/area[area-id=0.0.0.0]"},

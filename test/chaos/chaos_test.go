@@ -28,7 +28,7 @@ func TestMain(m *testing.M) {
 // seeds returns the seeds to play, in a batch for each lab.
 func seeds() (labs [][]uint64) {
 	if *histories == 0 {
-		return [][]uint64{{0}, {10}, {20}, {30}, {40}, {50}, {60}, {70}, {80}}
+		return [][]uint64{{0}, {10}, {20}, {30}, {40}, {50}, {60}, {70}, {80}, {90}, {100}, {110}, {150}, {160}, {170}}
 	}
 	for seed := *first; seed < *first+*histories; seed++ {
 		if seed == *first || seed%historiesPerLab == 0 {

@@ -16,7 +16,8 @@ import (
 
 // checkDelivery follows packets through the tables. left is the worst of the faults that remain.
 func (h *history) checkDelivery(all states, left harm) (err error) {
-	if left > harmless && h.backboneIsSplit() {
+	hasRoute := func(r *sim.Router, to netip.Addr) bool { return hostRoute(r, to) != nil }
+	if left > harmless && h.backboneIsSplit(hasRoute) {
 		return nil
 	}
 	for _, r := range h.running() {
@@ -27,6 +28,9 @@ func (h *history) checkDelivery(all states, left harm) (err error) {
 			}
 			// The parts of a broken backbone hear different mapping servers, and their areas may hear both.
 			if left > harmless && !h.lab.flat && (isMapped(entry.Prefix) || isMapped(entry.FEC)) {
+				continue
+			}
+			if algorithm := entry.Area.Algorithm; algorithm.IsFlexible() && h.sliceSplitsBackbone(all, algorithm) {
 				continue
 			}
 			if err := h.checkEntry(r, entry.Route); err != nil {
@@ -44,7 +48,7 @@ func (h *history) checkDelivery(all states, left harm) (err error) {
 
 // backboneIsSplit reports two OSPF border routers that share an area, and of which one has no route to the other.
 // It then drops what the area sends it by the other's summaries, as it may not use them (RFC 2328 16.2).
-func (h *history) backboneIsSplit() bool {
+func (h *history) backboneIsSplit(reaches func(*sim.Router, netip.Addr) bool) bool {
 	for _, r := range h.running() {
 		for _, other := range h.running() {
 			if r == other || len(ospfConfigs(r)) == 0 {
@@ -57,7 +61,7 @@ func (h *history) backboneIsSplit() bool {
 				continue
 			}
 			family := h.plan(r).Families()[0]
-			if hostRoute(r, h.plan(other).Loopback(family)) == nil {
+			if !reaches(r, h.plan(other).Loopback(family)) {
 				return true
 			}
 		}
@@ -138,7 +142,7 @@ func lacksSR(r *sim.Router) bool {
 
 func hasLabel(state *router.State, prefix netip.Prefix) bool {
 	return slices.ContainsFunc(state.RIB.Routes, func(e rib.Entry) bool {
-		return e.Active && e.FEC == prefix && e.Owner.Protocol != igp.LDP
+		return e.Active && e.FEC == prefix && !e.Area.Algorithm.IsFlexible() && e.Owner.Protocol != igp.LDP
 	})
 }
 
@@ -147,7 +151,7 @@ const unreachable = 1 << 30
 // checkReach checks that every router reaches every other that the links allow, and has
 // a label for it. In a flat network every path must also be a shortest one.
 func (h *history) checkReach(all states, family inet.Family) error {
-	distances := h.distances(all)
+	distances := h.distances(func(p *sim.Port) int { return metric(all, p) })
 	for i, from := range h.Routers {
 		for j, to := range h.Routers {
 			if i == j || !from.Running() {
@@ -187,14 +191,14 @@ func (h *history) checkPaths(all states, paths []sim.Path, distance int) error {
 
 // distances returns the length of the shortest path between each two routers, by the algorithm of
 // Floyd and Warshall. It counts the links that have carrier between routers that run.
-func (h *history) distances(all states) (d [][]int) {
+func (h *history) distances(cost func(*sim.Port) int) (d [][]int) {
 	for i, r := range h.Routers {
 		d = append(d, slices.Repeat([]int{unreachable}, len(h.Routers)))
 		for _, p := range r.Ports[1:] {
 			for _, end := range p.Link.Ports {
 				j := slices.Index(h.Routers, end.Router)
 				if p.Carrier() && end.Carrier() && r.Running() && end.Router.Running() {
-					d[i][j] = min(d[i][j], metric(all, p))
+					d[i][j] = min(d[i][j], cost(p))
 				}
 			}
 		}

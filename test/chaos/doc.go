@@ -7,6 +7,7 @@
 //	mutual_test.go    two IGPs that redistribute into each other, with conditional default routes
 //	sr_test.go        conflicting mapping servers, and Adj-SIDs that are indexes
 //	static_test.go    static routes that resolve through the IGP, and through each other
+//	flex_algo_test.go  Flexible Algorithms: their definitions, the attributes of links, and their paths
 //	ldp_test.go       LDP, beside Segment Routing or in its place
 //	wrap_test.go      sequence numbers that run out
 //	database_test.go  neighbours' databases agree, and no label has leaked

@@ -110,6 +110,9 @@ func (h *history) play() (err error) {
 			if h.lab.hasLDP() && h.random.IntN(12) == 0 {
 				act = (*history).clearLDP
 			}
+			if h.lab.hasSlices() && h.random.IntN(5) < 2 {
+				act = (*history).editSlices
+			}
 			act(h, pick(h.random, h.Routers...))
 		}
 		h.pause()
@@ -127,7 +130,7 @@ func (h *history) play() (err error) {
 		return err
 	}
 	return cmp.Or(h.checkDatabases(states), h.checkLabels(states), h.checkDelivery(states, left),
-		h.checkSegments(states, left), h.checkLDP(states, left), h.checkFresh())
+		h.checkSegments(states, left), h.checkLDP(states, left), h.checkSlices(states, left), h.checkFresh())
 }
 
 // heal ends all faults but some that a network can live with, and returns the worst of those.

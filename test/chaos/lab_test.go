@@ -69,6 +69,11 @@ func newLab(t *testing.T, number uint64) *lab {
 		b.connect(b.addRouters(2+b.IntN(4)), 0)
 	}
 
+	if turn := number / 3; l.file == "" && (turn%4 == 3 || turn%8 == 5) {
+		l.kind += " with slices,"
+		b.addSlices()
+	}
+
 	// With slow hellos an hour passes quickly, and LSAs run out.
 	if b.protocol != topology.ISIS && l.file == "" && l.kind != "LDP" && b.IntN(6) == 0 {
 		l.hello = 2 * time.Minute

@@ -64,10 +64,8 @@ func attributeTLVs(attributes *igp.LinkAttributes) (tlvs packet.TLVs) {
 		tlvs = append(tlvs, new(packet.TEMetric(*attributes.TEMetric)))
 	}
 	if len(attributes.AdminGroups) > 0 {
-		tlvs = append(tlvs, new(packet.AdminGroup(attributes.AdminGroups[0])))
-	}
-	if len(attributes.AdminGroups) > 1 {
-		tlvs = append(tlvs, new(packet.ExtendedAdminGroup(attributes.AdminGroups))) // It repeats the first word (RFC 7308 2.3.1).
+		// Some routers read only the one form, and some only the other (RFC 7308 2.3.1).
+		tlvs = append(tlvs, new(packet.AdminGroup(attributes.AdminGroups[0])), new(packet.ExtendedAdminGroup(attributes.AdminGroups)))
 	}
 	if len(attributes.SRLGs) > 0 {
 		tlvs = append(tlvs, new(packet.SRLGs(attributes.SRLGs)))

@@ -3,6 +3,7 @@ package packet
 import (
 	"fmt"
 	"math"
+	"strconv"
 )
 
 // Measurement is a 24-bit figure for one direction of a link (RFC 7471 4).
@@ -56,7 +57,9 @@ func (t *DelayVariation) String() string { return fmt.Sprint(t.Value, "us") }
 // Loss is the share of packets that a link loses, in units of 0.000003% (RFC 7471 4.4).
 type Loss struct{ Measurement }
 
-func (t *Loss) String() string { return t.describe(fmt.Sprintf("%g%%", float64(3*t.Value)/1e6)) }
+func (t *Loss) String() string {
+	return t.describe(strconv.FormatFloat(float64(3*t.Value)/1e6, 'f', -1, 64) + "%")
+}
 
 // ResidualBandwidth is a link's capacity less its reservations (RFC 7471 4.5), in the form of a MaxBandwidth.
 type ResidualBandwidth uint32

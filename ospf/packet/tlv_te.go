@@ -79,6 +79,14 @@ type UnreservedBandwidth []uint32
 
 func (t *UnreservedBandwidth) code(c *coder) { words(c, t) }
 
+func (t *UnreservedBandwidth) String() string {
+	var rates []string
+	for _, bits := range *t {
+		rates = append(rates, describeBandwidth(bits))
+	}
+	return fmt.Sprint(rates)
+}
+
 // AdminGroup has a bit for each administrative group, or colour, that the link is in (RFC 3630 2.5.9).
 type AdminGroup uint32
 

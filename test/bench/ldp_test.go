@@ -80,7 +80,7 @@ func (t *trial) exchangeLabels() (o labelOutcome, err error) {
 	for round := range sessions {
 		conn := peer.Accept()
 		if err := t.exchange(conn, stream, len(mappings), &o); err != nil {
-			return o, err
+			return labelOutcome{}, err
 		}
 		o.added = append(o.added, o.memory[round]-before)
 		t.Must(conn.Close())
@@ -139,9 +139,10 @@ func (t *trial) checkInstalled(count int) error {
 
 // startLDP adds LDP to a running router, with a hold time that outlasts a busy daemon.
 func (t *trial) startLDP() {
-	uplink := t.Router("dut").Ends[0].Interface
+	first, second := t.Router("dut").Ends[0].Interface, t.Router("dut").Ends[1].Interface
 	if t.daemon == segue {
-		t.Run("dut", "segue set ldp interface", uplink)
+		t.Run("dut", "segue set ldp interface", first)
+		t.Run("dut", "segue set ldp interface", second)
 		t.Run("dut", "segue set ldp discovery interfaces hello-holdtime 3000")
 		return
 	}
@@ -153,8 +154,10 @@ func (t *trial) startLDP() {
  address-family ipv4
   discovery transport-address %[1]s
   session holdtime 3000
-  interface %s
-`, id, uplink)
+  interface %[2]s
+  exit
+  interface %[3]s
+`, id, first, second)
 	ldpd := t.StartFRR("dut", "ldpd", config, "--ctl_socket", t.File("dut", "frr"))
 	t.daemons = append(t.daemons, ldpd)
 

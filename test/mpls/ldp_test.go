@@ -23,7 +23,7 @@ links: [s1 f2, {ends: f2 s3, lan: true}, s3 f4]`)
 		l.StartFRRLDP(router, labtest.LDP{Router: " discovery hello interval 1"})
 	}
 	for _, family := range []string{"ipv4", "ipv6"} {
-		l.Run("s1", "segue set ldp", family, "label-policy advertise egress-explicit-null enabled true")
+		l.Run("s1", "segue set ldp "+family+" label-policy advertise egress-explicit-null enabled true")
 	}
 
 	l.Carries(addr("10.255.0.4"), "s1 -[1-9][0-9]-> f2 -240[0-9][0-9]-> s3 -ip-> f4")

@@ -29,7 +29,7 @@ const linkIndex = 2
 
 // harness is an engine on one LAN, and all that it has told its router and its peers.
 type harness struct {
-	t      *testing.T
+	t      testing.TB
 	engine *Engine
 	config ldpdata.Config
 	now    time.Time
@@ -62,7 +62,7 @@ func interfaces() iface.Table {
 	}
 }
 
-func newHarness(t *testing.T, changes ...func(*ldpdata.Config)) *harness {
+func newHarness(t testing.TB, changes ...func(*ldpdata.Config)) *harness {
 	hellos := ldpdata.Hellos{Interval: 5 * time.Second, HoldTime: 15 * time.Second}
 	h := &harness{
 		t:      t,

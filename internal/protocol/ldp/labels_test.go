@@ -2,6 +2,7 @@ package ldp
 
 import (
 	"net/netip"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -117,6 +118,20 @@ func TestAFloodOfBindingsMeetsTheLimit(t *testing.T) {
 
 	r.send(about(packet.LabelWithdraw, nth(0)), about(packet.LabelWithdraw, nth(1)))
 	r.expect("Release "+nth(0), "Release "+nth(1), "Request all ipv4 prefixes")
+}
+
+func TestAFloodOfWildcardsEndsItsSession(t *testing.T) {
+	const fecs = 2000
+	h := newHarness(t)
+	for i := range fecs {
+		h.bind(nth(i), ImplicitNull)
+	}
+	r := h.peer(6)
+	release := about(packet.LabelRelease, "*", 100)
+	r.send(slices.Repeat([]packet.Message{release}, maxWildcardWork/fecs)...)
+	r.expect()
+	r.send(release)
+	r.expect("Shutdown", "closed")
 }
 
 func TestAPeerThatStopsReadingHoldsUpNoOther(t *testing.T) {

@@ -12,6 +12,11 @@ const (
 	// maxUnidentifiedBytes is how much each of those may send meanwhile.
 	maxUnidentifiedBytes = 16 << 10
 
+	// A message with a wildcard takes a pass over all FECs. A peer's may add up to maxWildcardWork FECs in each
+	// wildcardPeriod, or a stream of them could keep the engine from all other peers.
+	maxWildcardWork = 20_000_000
+	wildcardPeriod  = 10 * time.Second
+
 	// window is how much may be waiting for TCP before no more bindings are advertised. They then wait as a mark in the
 	// label information base, where a FEC takes the same room however often it changes.
 	window = 64 << 10

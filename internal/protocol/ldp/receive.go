@@ -74,6 +74,10 @@ func (e *Engine) receiveMessage(s *session, m *packet.Message) {
 		e.reject(s, m, &packet.Error{Code: packet.UnknownFEC, Detail: "typed wildcards are turned off"})
 		return
 	}
+	if len(m.FECs) > 0 && m.FECs[0].Type != packet.PrefixFEC && !e.affordsWildcard(s) {
+		e.end(s, packet.Shutdown, "it has sent a flood of wildcards")
+		return
+	}
 	switch m.Type {
 	case packet.Capability:
 		s.noteCapabilities(m)
@@ -95,7 +99,17 @@ func (e *Engine) receiveMessage(s *session, m *packet.Message) {
 	}
 }
 
-// receiveNotification answers no fault that is not fatal, or two routers could go on notifying each other.
+func (e *Engine) affordsWildcard(s *session) bool {
+	if e.now.Sub(s.wildcardsSince) >= wildcardPeriod {
+		s.wildcardsSince = e.now
+		s.wildcardWork = 0
+	}
+	s.wildcardWork += len(e.lib.fecs) + len(s.withdrawals)
+	return s.wildcardWork <= maxWildcardWork
+}
+
+// receiveNotification does not answer one about a FEC that is unknown here, such as a pseudowire's. Two routers could
+// go on notifying each other.
 func (e *Engine) receiveNotification(s *session, m *packet.Message) {
 	switch status := m.Status; {
 	case status == nil:

@@ -38,6 +38,10 @@ type session struct {
 	lastReceived, lastSent time.Time
 	upSince                time.Time
 
+	// wildcardWork counts the FECs that its wildcards have had looked at since wildcardsSince.
+	wildcardWork   int
+	wildcardsSince time.Time
+
 	families inet.FamilySet // those that the peer is sent
 	advertising
 	learning

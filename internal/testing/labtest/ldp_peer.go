@@ -4,7 +4,6 @@ package labtest
 
 import (
 	"bufio"
-	"errors"
 	"io"
 	"net"
 	"net/netip"
@@ -23,7 +22,7 @@ type LDPPeer struct {
 	lab      *Lab
 	id       packet.ID
 	neighbor packet.ID
-	listener *net.TCPListener
+	router   string
 }
 
 // PlayLDP says hello in IPv4 until the test ends.
@@ -35,24 +34,23 @@ func (l *Lab) PlayLDP(router string) *LDPPeer {
 		far = end.Link.Ends[1]
 	}
 	own := end.Address.Addr()
-	p := &LDPPeer{lab: l, id: packet.ID{LSR: own}, neighbor: packet.ID{LSR: far.Router.Loopback(inet.IPv4)}}
+	p := &LDPPeer{lab: l, router: router, id: packet.ID{LSR: own}, neighbor: packet.ID{LSR: far.Router.Loopback(inet.IPv4)}}
 	l.Run(router, "ip route add", p.neighbor.LSR.String(), "via", far.Address.Addr().String())
 
 	var hellos *link.HelloSocket
 	var device *net.Interface
-	l.Must(l.In(router, func() error {
-		var errs [3]error
-		device, errs[0] = net.InterfaceByName(end.Interface)
-		hellos, errs[1] = link.ListenHellos(inet.IPv4)
-		p.listener, errs[2] = net.ListenTCP("tcp4", net.TCPAddrFromAddrPort(netip.AddrPortFrom(own, packet.Port)))
-		return errors.Join(errs[:]...)
+	l.Must(l.In(router, func() (err error) {
+		device, err = net.InterfaceByName(end.Interface)
+		if err == nil {
+			hellos, err = link.ListenHellos(inet.IPv4)
+		}
+		return err
 	}))
 
 	hello := packet.Message{Type: packet.Hello, Hello: &packet.HelloParameters{HoldTime: packet.InfiniteHoldTime}}
 	datagram := ldp.Datagram{Interface: device.Index, From: own, To: ldp.AllRouters[inet.IPv4], TTL: 1, Data: p.Encode(hello)}
 	go func() {
 		defer hellos.Close()
-		defer p.listener.Close()
 		for ; l.t.Context().Err() == nil; time.Sleep(time.Second) {
 			_ = hellos.Send(datagram) // The next may get through.
 		}
@@ -80,19 +78,26 @@ type LDPConnection struct {
 	pdu    packet.PDU
 }
 
-// Accept waits for the neighbour's next connection, and reads its Initialization.
+// Accept waits for the neighbour's next connection, and reads its Initialization. At other times the port is closed,
+// so that no connection grows old before it is taken.
 func (p *LDPPeer) Accept() *LDPConnection {
-	p.lab.t.Helper()
-	for {
-		p.lab.Must(p.listener.SetDeadline(time.Now().Add(5 * patience)))
-		conn, err := p.listener.AcceptTCP()
-		p.lab.Must(err)
-		p.lab.t.Cleanup(func() { _ = conn.Close() })
-		c := &LDPConnection{TCPConn: conn, reader: bufio.NewReaderSize(conn, 1<<16)}
-		if _, err := c.Next(); err == nil {
-			return c
-		}
-	}
+	l := p.lab
+	l.t.Helper()
+	var listener *net.TCPListener
+	l.Must(l.In(p.router, func() (err error) {
+		listener, err = net.ListenTCP("tcp4", net.TCPAddrFromAddrPort(netip.AddrPortFrom(p.id.LSR, packet.Port)))
+		return err
+	}))
+	defer listener.Close()
+	l.Must(listener.SetDeadline(time.Now().Add(5 * patience)))
+	conn, err := listener.AcceptTCP()
+	l.Must(err)
+	l.t.Cleanup(func() { _ = conn.Close() })
+
+	c := &LDPConnection{TCPConn: conn, reader: bufio.NewReaderSize(conn, 1<<16)}
+	_, err = c.Next()
+	l.Must(err)
+	return c
 }
 
 // Next returns the messages of the next PDU, which are valid until the next call.

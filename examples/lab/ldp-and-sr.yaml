@@ -3,7 +3,7 @@
 #     r1 --- r2 --- r3 --- r4
 #     <- SR -->
 #            <---- LDP ---->
-links: [r1 r2, r2 r3, r3 r4]
+links: [{ends: r1 r2, ldp: false}, r2 r3, r3 r4]
 routers:
   r1:
   r2:

@@ -106,16 +106,3 @@ func (r *Routing) passOnLDP() (feedback []Feedback) {
 func (p *Protocols) notify(n Notification) {
 	p.pending.Notifications = append(p.pending.Notifications, n)
 }
-
-// ldpLabelsOf returns the local labels that LDP has for the prefixes among some destinations.
-func (p *pipeline) ldpLabelsOf(destinations map[rib.Destination]bool) (labels []mpls.Label) {
-	if p.ldp == nil {
-		return nil
-	}
-	for destination := range destinations {
-		if label, bound := p.ldp.LabelOf(destination.Prefix); bound {
-			labels = append(labels, label)
-		}
-	}
-	return labels
-}

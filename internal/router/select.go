@@ -55,8 +55,11 @@ func (p *pipeline) selectedDestinations(selection rib.Selection) map[rib.Destina
 			}
 		})
 	}
-	for _, label := range append(p.labels.LabelsOf(selected), p.ldpLabelsOf(selected)...) {
+	for _, label := range p.labels.LabelsOf(selected) {
 		selected[rib.Destination{Label: label}] = true
+	}
+	if p.ldp != nil {
+		p.ldp.Widen(selected)
 	}
 	return selected
 }

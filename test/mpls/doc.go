@@ -10,6 +10,7 @@
 //	restart_test.go, srv6_restart_test.go   graceful restart under traffic
 //	frr_test.go                             mixed networks with FRR
 //	flex_algo_frr_test.go                   the same, in Flexible Algorithms
+//	ldp_sr_test.go                          LDP beside SR: joining them, migrating, synchronisation and remote LFA
 //	vrf_test.go                             VRFs, which such a kernel has too
 //	bgp_test.go                             BGP over labelled routes, and other programs' labels
 //	host_test.go                            running without root, and a clock that jumps

@@ -296,10 +296,14 @@ func (r *Routes) TakeOutput() Output {
 	return output
 }
 
-// LabelOf returns the local label of a prefix, and whether it has one with an entry.
-func (r *Routes) LabelOf(prefix netip.Prefix) (mpls.Label, bool) {
-	if f := r.fecs[prefix]; f != nil && f.entry != nil {
-		return f.label, true
+// Widen adds to some destinations the local label of each prefix among them, and the prefix of each local label.
+func (r *Routes) Widen(selected map[rib.Destination]bool) {
+	for _, destination := range slices.Collect(maps.Keys(selected)) {
+		if f := r.fecs[destination.Prefix]; f != nil && f.entry != nil {
+			selected[f.entry.Destination] = true
+		}
+		if entry := r.rib.Table.Shared(destination); entry != nil && entry.Owner.Protocol == igp.LDP {
+			selected[rib.Destination{Prefix: entry.FEC}] = true
+		}
 	}
-	return 0, false
 }

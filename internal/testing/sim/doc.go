@@ -21,6 +21,7 @@
 //	walk.go       following a packet through the tables
 //	send.go       sending one, for the routers to count
 //	fresh.go      comparing a network with a fresh start
+//	fresh_ldp.go  LDP's labels in that comparison
 //
 // The scripts in testdata are the protocol tests; script_test.go lists their commands.
 package sim

@@ -33,7 +33,7 @@ func summarizeISIS(state *router.State, instance igp.Snapshot) instanceSummary {
 	for _, i := range s.Interfaces {
 		link := linkSummary{
 			name: i.Config.Name, unused: i.Passive || !i.Config.Enabled, pointToPoint: i.Config.PointToPoint,
-			lastDrop: i.Counters.LastDrop, lastDropAt: i.Counters.LastDropAt,
+			lastDrop: i.Counters.LastDrop, lastDropAt: i.Counters.LastDropAt, ldpSync: i.LDPSync,
 		}
 		if i.Config.Enabled {
 			link.down = interfaceProblem(state, i.Config.Name, i.Problem)

@@ -31,7 +31,7 @@ func summarizeOSPF(state *router.State, instance igp.Snapshot) instanceSummary {
 	for _, i := range s.Interfaces {
 		link := linkSummary{
 			name: i.Config.Name, unused: i.Passive || !i.Config.Enabled, pointToPoint: i.Config.Type.JoinsTwoRouters(),
-			lastDrop: i.Counters.LastDrop, lastDropAt: i.Counters.LastDropAt,
+			lastDrop: i.Counters.LastDrop, lastDropAt: i.Counters.LastDropAt, ldpSync: i.LDPSync,
 		}
 		if i.Config.Enabled {
 			link.down = interfaceProblem(state, i.Config.Name, i.Problem)

@@ -42,6 +42,7 @@ type linkSummary struct {
 	lastDrop   string
 	lastDropAt time.Time
 	neighbors  []neighborSummary
+	ldpSync    igp.Sync
 }
 
 type neighborSummary struct {
@@ -119,6 +120,9 @@ func (l linkSummary) addProblems(s *Summary, protocol, group string, now time.Ti
 		s.fault(subject, "no hello heard", seeInterfaces)
 	case len(l.neighbors) == 0:
 		s.warn(subject, "no hello heard; if no router is expected here, make it passive", seeInterfaces)
+	}
+	if l.ldpSync.Waiting() {
+		s.warn(subject, l.ldpSync.Describe(), "show ldp interfaces")
 	}
 
 	explained := false

@@ -19,6 +19,10 @@ func whyUnlabelled(state *router.State, entry rib.Entry) (reason string, unusual
 	if instance == nil || !entry.Computed() || !slices.ContainsFunc(entry.NextHops, isPlain) {
 		return "", false
 	}
+	lacksLDP := func(hop NextHop) bool { return len(hop.Labels) == 0 && !hop.LDP }
+	if state.LDP != nil && !slices.ContainsFunc(ownNextHops(state, entry), lacksLDP) {
+		return "LDP's path ends at the next hop, which has asked for none (implicit null)", false
+	}
 	reason, unusual = whyNoSIDLabel(state, instance, entry)
 	if state.LDP != nil {
 		// In a network that has LDP it is usual to lack SIDs, and the last hop is given no label by either.

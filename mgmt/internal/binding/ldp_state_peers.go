@@ -120,7 +120,8 @@ func writePeerChange(w tree.Writer, instanceName string, change ldpdata.PeerChan
 func writeHelloAdjacencyChange(w tree.Writer, instanceName string, change ldpdata.AdjacencyChange) {
 	w.Set("event-type", yangtext.UpOrDown(change.Up))
 	w.Set("protocol-name", instanceName)
-	if address := change.Address.WithZone("").String(); change.Interface == "" {
+	address := change.Address.WithZone("").String()
+	if change.Interface == "" {
 		w.Set("targeted/target-address", address)
 	} else {
 		w.Set("link/next-hop-interface", change.Interface)

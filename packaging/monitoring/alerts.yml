@@ -64,6 +64,31 @@ groups:
           summary: "BFD to {{ $labels.neighbor }} on {{ $labels.interface }} keeps going down"
           see: segue show bfd
 
+      - alert: SegueLDPSessionDown
+        expr: segue_ldp_session_up == 0
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: "The LDP session with {{ $labels.peer }} is down"
+          see: segue show ldp neighbors
+
+      # A peer whose hellos have stopped is forgotten, and so has no session to be down.
+      - alert: SegueLDPNeighborLost
+        expr: segue_ldp_adjacencies{interface!=""} < max_over_time(segue_ldp_adjacencies{interface!=""}[1d])
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: "LDP has lost a neighbour on {{ $labels.interface }}"
+          see: segue show ldp interfaces
+
+      - alert: SegueLDPOutOfLabels
+        expr: segue_ldp_prefixes{state="unlabelled"} > 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "LDP's label range has no label left for some prefixes"
+          see: segue show ldp bindings
+
       - alert: SegueDuplicateID
         expr: segue_duplicate_id == 1
         for: 1m

@@ -30,7 +30,7 @@ const monitoringDir = "../../../packaging/monitoring/"
 const monitored = `
 protocol: isis ospfv2
 every-link: {isis: {bfd: {enabled: true}, fast-reroute: {lfa: {enabled: true, ti-lfa: {enabled: true}}}}}
-routers: {r1: {vrfs: red}, r2: , r3: , r4: {sr: false}}
+routers: {r1: {vrfs: red, ldp: true}, r2: {ldp: true}, r3: , r4: {sr: false}}
 links: [r1 r2, r2 r3, r3 r1, {ends: r1 r4, vrf: red}]`
 
 func promtool(t *testing.T, args ...string) {
@@ -196,6 +196,20 @@ var faults = map[string]struct {
 	"BFD at one end": {
 		func(b *bench) { b.configure("r2", isisPath+"/interfaces/interface[name=to-r1]/bfd/enabled", "false") },
 		[]string{"SegueBFDSessionDown"},
+	},
+	"an LDP password at one end": {
+		func(b *bench) {
+			b.configure("r2", topology.LDPPath, "peers/authentication: {key: one, crypto-algorithm: md5}")
+		},
+		[]string{"SegueLDPSessionDown"},
+	},
+	"LDP at one end": {
+		func(b *bench) { b.configure("r2", topology.LDPPath, "ipv4: false") },
+		[]string{"SegueLDPNeighborLost"},
+	},
+	"one label for LDP": {
+		func(b *bench) { b.set(topology.LDPPath, "label-range: {lower-bound: 100, upper-bound: 100}") },
+		[]string{"SegueLDPOutOfLabels"},
 	},
 	"a neighbour with our system ID": {
 		func(b *bench) { b.configure("r4", isisPath+"/system-id", "0000.0000.0001") },

@@ -22,13 +22,15 @@ type ldpState struct {
 
 func (f *restartFile) ldpPath() string { return filepath.Join(filepath.Dir(f.path), "ldp.json") }
 
-// readLDP does without a file that it cannot read, which costs one graceful restart.
-func (f *restartFile) readLDP() *ldp.Record {
+// readLDP does without a file that it cannot read, which costs one graceful restart. It refuses that of a newer segue.
+func (f *restartFile) readLDP() error {
 	found, err := durable.ReadJSON[ldpState](f.ldpPath(), ldpFormat)
-	if err == nil {
-		return &found.Record
-	}
-	if !errors.Is(err, fs.ErrNotExist) {
+	switch _, newer := errors.AsType[*durable.FormatError](err); {
+	case newer:
+		return err
+	case err == nil:
+		f.inherited.LDP = &found.Record
+	case !errors.Is(err, fs.ErrNotExist):
 		f.log.Warn("LDP's labels of the last run are not known", "error", err)
 	}
 	return nil

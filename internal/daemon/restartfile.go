@@ -64,7 +64,7 @@ type restartFile struct {
 	vrfEdits   *mailbox.Box[func(map[string]storedVRF)]
 	ldp        *mailbox.Box[*ldp.Record]
 	saveFailed bool
-	// inherited is the part of what begin returns that is about addresses.
+	// inherited is the part of what begin returns that is about addresses and LDP.
 	inherited router.Inheritance
 
 	// begin sets these for the VRFs, which start later.
@@ -94,16 +94,16 @@ func openRestartFile(stateDir string, log *slog.Logger) (*restartFile, error) {
 	case !errors.Is(err, fs.ErrNotExist):
 		log.Warn("nothing is known of the last run", "error", err)
 	}
-	return f, nil
+	return f, f.readLDP()
 }
 
 // begin returns what the last run left, and saves a new sequence bound. It must be called before any packet is signed.
 func (f *restartFile) begin(now time.Time) router.Inheritance {
 	f.sequence = igp.NewSequenceClock(now, f.state.SequenceBound)
 	inherited := f.inherited
+	f.inherited.LDP = nil // It may be large.
 	inherited.Labels = f.state.Labels
 	inherited.Sequence = f.sequence
-	inherited.LDP = f.readLDP()
 	if !f.state.Suspended.IsZero() {
 		// The wall clock may have been set back since. Counting back from now also gives a time on the
 		// monotonic clock, which later steps do not disturb.

@@ -48,11 +48,11 @@ type Engine struct {
 	lib     lib
 	restart ownRestart
 
-	listening       Listening
-	reviewListening bool
-	socketProblem   string
-	stopped         bool
-	out             Output // what the next Poll starts from
+	listening              Listening
+	reviewListening        bool
+	problem, socketProblem string
+	stopped                bool
+	out                    Output // what the next Poll starts from
 }
 
 // Output is what Poll leaves to its caller, who does the first three in order.
@@ -103,6 +103,7 @@ func (e *Engine) Configure(now time.Time, config *ldpdata.Config, interfaces ifa
 	e.configureLinks()
 	e.configureTargets()
 	e.reviewListening = true
+	e.reviewProblem()
 	if !changed {
 		return
 	}
@@ -124,6 +125,16 @@ func (e *Engine) UpdateInterfaces(now time.Time, changes []iface.Change) {
 			e.reviewLink(l)
 		}
 	}
+	e.reviewProblem()
+}
+
+// reviewProblem logs what keeps LDP as a whole from working, when that is news.
+func (e *Engine) reviewProblem() {
+	problem := e.findProblem()
+	if problem != "" && problem != e.problem {
+		e.log.Warn("LDP cannot open sessions", "reason", problem)
+	}
+	e.problem = problem
 }
 
 func tableOf(i *iface.Interface) iface.Table {

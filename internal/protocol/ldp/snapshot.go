@@ -17,7 +17,7 @@ func (e *Engine) Snapshot(now time.Time) *ldpdata.Snapshot {
 	snapshot := &ldpdata.Snapshot{
 		Config:        e.config,
 		ID:            e.id,
-		Problem:       e.problem(),
+		Problem:       cmp.Or(e.problem, e.socketProblem),
 		Restarting:    e.restart.underWay(),
 		LocalBindings: e.lib.locals,
 	}
@@ -47,7 +47,7 @@ func (e *Engine) Snapshot(now time.Time) *ldpdata.Snapshot {
 	return snapshot
 }
 
-func (e *Engine) problem() string {
+func (e *Engine) findProblem() string {
 	if !e.id.LSR.IsValid() {
 		return "there is no LSR ID: configure one, or give a loopback an IPv4 address"
 	}
@@ -60,7 +60,7 @@ func (e *Engine) problem() string {
 			return fmt.Sprintf("the transport address %s is on no interface that is up", transport)
 		}
 	}
-	return e.socketProblem
+	return ""
 }
 
 func (l *link) snapshot() ldpdata.InterfaceState {

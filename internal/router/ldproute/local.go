@@ -111,9 +111,10 @@ func (r *Routes) bind(prefix netip.Prefix, f *fec, route *rib.Route) {
 		label = ldp.NoLabel
 	case isEgress(route):
 		label = ldp.ImplicitNull
-	case !r.mayKeep(label):
+	case !r.mayKeep(label, f.contested):
 		label = r.takeLabel(prefix, wasStarved)
 	}
+	f.contested = false
 	if label != f.label {
 		f.label = label
 		r.output.Bindings = append(r.output.Bindings, ldp.Binding{FEC: prefix, Label: label})
@@ -121,13 +122,14 @@ func (r *Routes) bind(prefix netip.Prefix, f *fec, route *rib.Route) {
 }
 
 // mayKeep reports whether a FEC can go on with a label. Segment Routing cannot choose its own, so LDP gives way.
-func (r *Routes) mayKeep(label mpls.Label) bool {
-	return isOrdinary(label) && r.local.pool.Usable(label) && !r.local.pool.IsSID(label)
+// It looks for a SID in the table only if the label is contested.
+func (r *Routes) mayKeep(label mpls.Label, contested bool) bool {
+	return isOrdinary(label) && r.local.pool.Usable(label) && (!contested || !r.local.pool.IsSID(label))
 }
 
 // takeLabel returns the label that a FEC had in the last run, or else a new one, or else ldp.NoLabel.
 func (r *Routes) takeLabel(prefix netip.Prefix, wasStarved bool) mpls.Label {
-	if label, inherited := r.local.inherited[prefix]; inherited && r.mayKeep(label) {
+	if label, inherited := r.local.inherited[prefix]; inherited && r.mayKeep(label, true) {
 		delete(r.local.inherited, prefix)
 		return label
 	}

@@ -142,16 +142,23 @@ func (r *Routes) learnBinding(from uint32, prefix netip.Prefix, label mpls.Label
 		return // Nothing has changed, and there is no FEC that has been made just now and must be dropped.
 	}
 
-	switch route := r.rib.Table.Shared(rib.Destination{Prefix: prefix}); {
-	case route != nil && r.uses(route, from):
-		r.outdateLabels(prefix, f)
-	case route == nil && len(f.remote) == 0:
-		r.outdate(prefix, f)
+	if !f.relabel {
+		r.followBinding(from, prefix, f)
 	}
 	if prefix.IsSingleIP() {
 		for user := range r.tunnels.users[prefix.Addr()] {
 			r.outdateLabels(user, r.fecs[user])
 		}
+	}
+}
+
+// followBinding outdates a FEC if a change to one peer's label bears on it, or leaves nothing of it.
+func (r *Routes) followBinding(peer uint32, prefix netip.Prefix, f *fec) {
+	switch route := r.rib.Table.Shared(rib.Destination{Prefix: prefix}); {
+	case route != nil && r.uses(route, peer):
+		r.outdateLabels(prefix, f)
+	case route == nil && len(f.remote) == 0:
+		r.outdate(prefix, f)
 	}
 }
 

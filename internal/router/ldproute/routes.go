@@ -45,7 +45,7 @@ type Routes struct {
 
 	fecs map[netip.Prefix]*fec
 	// outdated is the prefixes that wait for Update.
-	outdated []netip.Prefix
+	outdated []namedFEC
 
 	local   localLabels
 	peers   peers
@@ -64,8 +64,15 @@ type fec struct {
 	outdated bool
 	// relabel is set if the routes that the data plane has for the prefix may have the wrong labels.
 	relabel bool
+	// contested is set if a SID may have taken its local label.
+	contested bool
 	// up is set while one of its next hops has a label from LDP.
 	up bool
+}
+
+type namedFEC struct {
+	prefix netip.Prefix
+	*fec
 }
 
 // Output is what an update leaves for others.
@@ -129,6 +136,7 @@ func (r *Routes) Attach(to RIB) {
 	clear(r.local.retired)
 	for prefix, f := range r.fecs {
 		f.entry = nil
+		f.contested = true
 		f.relabel = true
 		r.outdate(prefix, f)
 	}
@@ -159,7 +167,7 @@ func (r *Routes) find(prefix netip.Prefix) *fec {
 func (r *Routes) outdate(prefix netip.Prefix, f *fec) {
 	if !f.outdated {
 		f.outdated = true
-		r.outdated = append(r.outdated, prefix)
+		r.outdated = append(r.outdated, namedFEC{prefix, f})
 	}
 }
 
@@ -184,9 +192,9 @@ func (r *Routes) Update() {
 	r.outdated = nil
 
 	// With the prefixes in order, the same network gives the same labels, and the engine sends them in order too.
-	slices.SortFunc(outdated, netip.Prefix.Compare)
-	for _, prefix := range outdated {
-		r.update(prefix, r.fecs[prefix])
+	slices.SortFunc(outdated, func(a, b namedFEC) int { return a.prefix.Compare(b.prefix) })
+	for _, f := range outdated {
+		r.update(f.prefix, f.fec)
 		r.rib.Table.StreamBatches()
 	}
 	r.subscription.Take() // These are the routes that we have had repeated.
@@ -209,7 +217,10 @@ func (r *Routes) follow(change rib.Change) {
 	r.followSID(change.Route.FEC)
 	if r.local.pool.Usable(change.Label) { // The SID may have taken a FEC's label.
 		for _, rival := range r.rib.Table.Candidates(change.Destination) {
-			r.outdateIfKnown(rival.FEC)
+			if f := r.fecs[rival.FEC]; f != nil {
+				f.contested = true
+				r.outdate(rival.FEC, f)
+			}
 		}
 	}
 }

@@ -102,3 +102,13 @@ func TestMetricsOfLDP(t *testing.T) {
 	fetch("/metrics", `^segue_ldp_session_up{peer="10.255.0.2:0"} 0$`, `^segue_ldp_session_resets_total{peer="10.255.0.2:0"} 1$`,
 		`^segue_ldp_prefixes{state="unlabelled"} 1$`)
 }
+
+func TestMetricOfALinkThatWaitsForLDP(t *testing.T) {
+	const waiting = `^segue_ldp_sync_waiting{instance_name="main",interface="to-r2",protocol="isis"} `
+	b := start(t, setting{topology: ldpLab})
+	fetch := fetcher(t, b)
+	b.set(topology.ISIS.Path()+"/interfaces/interface[name=to-r2]/mpls/ldp/igp-sync", "true")
+	fetch("/metrics", waiting+"0$")
+	b.set(topology.LDPPath, "{peers: {10.255.0.2: {admin-down: true}}}")
+	fetch("/metrics", waiting+"1$")
+}

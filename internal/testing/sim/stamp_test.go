@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"errors"
 	"slices"
 	"testing"
 	"time"
@@ -9,7 +10,17 @@ import (
 	"github.com/segue-routing/segue/mgmt"
 )
 
-func init() { commands["slow"] = script.slow }
+func init() {
+	commands["slow"] = script.slow
+	commands["occupy"] = script.occupy
+}
+
+// occupy ROUTER PORT has a reflector report what it does when another program has its UDP port.
+func (s script) occupy(args []string) error {
+	r := s.router(args[0])
+	r.stamp.SetReflectorProblem(r.Port(args[1]).Index, errors.New("the port is in use"))
+	return nil
+}
 
 // slow ROUTER PORT DELAY [JITTER] sets the delay of one link, each way.
 func (s script) slow(args []string) error {

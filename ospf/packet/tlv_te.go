@@ -92,8 +92,6 @@ type AdminGroup uint32
 
 func (t *AdminGroup) code(c *coder) { field(c, t, 4) }
 
-func (t *AdminGroup) String() string { return describeGroups([]uint32{uint32(*t)}) }
-
 // ExtendedAdminGroup is an AdminGroup of any number of words. Group 32 is the lowest bit of the second (RFC 7308 2.1).
 type ExtendedAdminGroup []uint32
 

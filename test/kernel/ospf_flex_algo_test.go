@@ -42,7 +42,7 @@ links: [{ends: s1 f2, delay: 1234, te-metric: 77, colours: blue red}, f2 s3]`)
 	l.Run("f2", l.Vtysh("f2"), "configure\ninterface to-s3\nlink-params\nenable\nmetric 55\nadmin-grp 0x5\n"+
 		"delay 2000 min 1000 max 3000\ndelay-variation 40\nava-bw 1e6")
 	l.Expect("s1", "segue show ospf database detail te",
-		`te-metric 55$`, `admin-group bits \[0 2\]$`, `delay 2000us$`, `delay-range min 1000us max 3000us$`,
+		`te-metric 55$`, `admin-group 5$`, `delay 2000us$`, `delay-range min 1000us max 3000us$`,
 		`delay-variation 40us$`, `available-bandwidth 8Mbit/s$`)
 
 	// It ignores a prefix that has a SID of another algorithm than 0, so the manual advises a second address.

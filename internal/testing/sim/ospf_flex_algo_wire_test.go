@@ -37,7 +37,7 @@ func applicationHex(first int) string {
 }
 
 const applicationSays = "application-attributes for sr-policy,flex-algo srlgs [99] " + measurementsSay +
-	" admin-group bits [0 2] extended-admin-group bits [0 2 33] te-metric 77"
+	" admin-group 5 extended-admin-group bits [0 2 33] te-metric 77"
 
 var definitionHex = tlvHex(16, "800100c8", tlvHex(1, "00000001"), tlvHex(2, "00000002"), tlvHex(3, "00000000 00000001"),
 	tlvHex(4, "80000000"), tlvHex(5, "00000063"))

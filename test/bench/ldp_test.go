@@ -26,8 +26,9 @@ var fecs = flag.Int("fecs", 20_000, "FECs that LDP exchanges")
 // BenchmarkLDP has a played peer open a session with a router that has the routes already. Each sends the other a label
 // for every prefix. Only a kernel with MPLS can show them installed: on another, the daemons' work is measured.
 func BenchmarkLDP(b *testing.B) {
-	n := generate(200)
-	n.prefixes = *fecs / len(n.edges)
+	const prefixesOfEachRouter = 100
+	n := generate(*fecs / prefixesOfEachRouter)
+	n.prefixes = prefixesOfEachRouter
 	s := setting{protocol: topology.ISIS, network: n}
 	results := each(b, s, everyone[:2], (*trial).exchangeLabels)
 

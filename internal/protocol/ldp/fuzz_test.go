@@ -53,7 +53,8 @@ func (x *trial) step(input *wire.Reader) {
 	action, choice := input.Uint8(), int(input.Uint8())
 	fec := nth(choice % 8)
 	label := mpls.Label(100 + choice/8)
-	switch r := x.wild; action % 16 {
+	r := x.wild
+	switch action % 16 {
 	case 0, 1:
 		x.rebind(prefix(fec), []mpls.Label{NoLabel, ImplicitNull, x.next, x.next}[choice/8%4])
 	case 2, 3:

@@ -175,7 +175,8 @@ func (h *harness) carryOut(command Command) bool {
 	if at < 0 {
 		return false
 	}
-	switch r := h.remotes[at]; command.Action {
+	r := h.remotes[at]
+	switch command.Action {
 	case Write:
 		r.unread = append(r.unread, command.Data...)
 		return !r.stalled && r.read()

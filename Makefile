@@ -107,7 +107,7 @@ fuzz:
 bench: build test-tools frr10
 	go test -c -tags kernel -o bin/bench.test ./test/bench
 	scripts/as-root bin/bench.test -test.run - -test.bench . -test.benchtime 1x -test.timeout 0 -segue bin/segue -plot bin/performance.svg
-	test -d /proc/sys/net/mpls || GUEST_TIMEOUT=7200 scripts/with-mpls bin/bench.test -test.run - -test.bench 'ForwardingRate|Repairs|SwitchOver' -test.benchtime 1x -test.timeout 0 -segue bin/segue -patience 5m -events 30
+	test -d /proc/sys/net/mpls || GUEST_TIMEOUT=7200 scripts/with-mpls bin/bench.test -test.run - -test.bench 'ForwardingRate|LDP|Repairs|SwitchOver' -test.benchtime 1x -test.timeout 0 -segue bin/segue -patience 5m -events 30
 
 bench-failover: mpls-tests
 	scripts/with-mpls bin/mpls.test -test.run - -test.bench Failover -test.benchtime 1x -segue bin/segue

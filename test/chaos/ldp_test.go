@@ -132,11 +132,13 @@ func checkSynchronized(r *sim.Router, all states) error {
 
 func (h *history) checkLabelled(r *sim.Router) error {
 	for _, other := range h.Routers {
+		if other == r {
+			continue
+		}
 		for _, family := range h.plan(r).LDPFamilies() {
-			if to := h.plan(other).Loopback(family); other != r {
-				if err := checkLabelledTo(r, to); err != nil {
-					return fmt.Errorf("from %s to %s: %w", r.Name, to, err)
-				}
+			to := h.plan(other).Loopback(family)
+			if err := checkLabelledTo(r, to); err != nil {
+				return fmt.Errorf("from %s to %s: %w", r.Name, to, err)
 			}
 		}
 	}

@@ -13,7 +13,7 @@ import (
 // peer is a router that has a session with us, or had one before it began to restart.
 type peer struct {
 	ldp.Peer
-	number uint32
+	number uint32 // from 1
 }
 
 // binding is the label that a peer has for a FEC. All are kept, whether or not the peer is a next hop, so that a
@@ -22,9 +22,6 @@ type binding struct {
 	peer  uint32 // its number, which is smaller than a pointer
 	label mpls.Label
 }
-
-// noPeer is the number of no peer.
-const noPeer = 0
 
 type peers struct {
 	byID       map[ldp.ID]*peer
@@ -37,7 +34,7 @@ type peers struct {
 
 func newPeers() peers { return peers{byID: map[ldp.ID]*peer{}, asked: map[ldp.Address]bool{}} }
 
-// ownerOf returns the number of the peer that has an address on the interface of some index, or noPeer.
+// ownerOf returns the number of the peer that has an address on the interface of some index, or zero.
 func (p *peers) ownerOf(ip netip.Addr, index int) uint32 {
 	address := ldp.Address{IP: ip.WithZone("")}
 	if ip.Is6() && ip.IsLinkLocalUnicast() {

@@ -278,7 +278,7 @@ func TestAFECWithoutALabelGetsOneThatIsReleased(t *testing.T) {
 // describe writes the routes of a plane, with the local labels named by their FECs.
 func describe(routes map[rib.Destination]*rib.Route) (lines []string) {
 	for _, route := range routes {
-		line := route.Destination.String()
+		line := route.String()
 		if route.Owner.Protocol == igp.LDP {
 			line = "label of " + route.FEC.String()
 		}
@@ -304,7 +304,8 @@ const historyRouters = 7
 
 func (h *randomHistory) change() {
 	router := 2 + h.IntN(historyRouters-1)
-	switch other := 1 + h.IntN(historyRouters); h.IntN(12) {
+	other := 1 + h.IntN(historyRouters)
+	switch h.IntN(12) {
 	case 0:
 		if other != router {
 			h.network.Link(router, other, uint32(10*(1+h.IntN(3))))

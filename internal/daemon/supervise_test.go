@@ -113,7 +113,7 @@ func runLoops(t *testing.T, arm func(*buggyTransport, *buggyPlane)) (*daemon, *b
 
 	var running sync.WaitGroup
 	t.Cleanup(running.Wait)
-	for _, loop := range []func(context.Context){d.runProtocols, d.runRouting, d.bfd.run} {
+	for _, loop := range []func(context.Context){d.runProtocols, d.runRouting, d.bfd.run, d.stamp.run, d.ldp.run} {
 		running.Go(func() { loop(t.Context()) })
 	}
 	eth1 := iface.Interface{Name: "eth1", Index: 2, MTU: 1500, Ethernet: true, AdminUp: true, Up: true}

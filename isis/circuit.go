@@ -45,6 +45,7 @@ type circuit struct {
 	flooding    isisdata.PerLevel[flooding]
 	dis         isisdata.PerLevel[election]
 	pacer       lsdb.Pacer // of the LSPs of both levels
+	unkept      bool       // a PDU has come or gone since its state was last kept
 }
 
 // passive reports whether the circuit sends no hellos, by configuration or because it is a loopback.

@@ -59,7 +59,7 @@ func (d *decisionProcess) apply(j *job) igp.Routes {
 		d.cause[number].Merge(j.cause[number])
 		d.applyLevel(number, previous)
 		// The instance may have lost its copy. A decision that ends a restart may never reach it.
-		if j.leftNetwork || previous != nil && previous.phase == isisdata.Computing {
+		if j.leftNetwork || previous != nil && previous.completesRestart() {
 			d.leaks[number].prefixes.Resend()
 		}
 	}
@@ -184,7 +184,7 @@ func (d *decisionProcess) ownNode(advertised *spf.Node, number packet.Level, t i
 
 // decide computes the routes of the jobs applied so far, which are then in d.network.
 func (d *decisionProcess) decide() decisionResult {
-	result := decisionResult{cause: d.cause, completesRestart: d.job.phase == isisdata.Computing}
+	result := decisionResult{cause: d.cause, completesRestart: d.job.completesRestart()}
 	d.cause = spfCause{}
 	result.full = d.network.Compute()
 	changes := d.network.ChangesSince(&d.mark)

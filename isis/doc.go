@@ -86,6 +86,12 @@
 //	reacquire.go      our own: its hellos, and T1                 RFC 8706 3.3
 //	helper.go         a neighbour's                               RFC 8706 3.2
 //
+// Non-stop routing, which needs no standard because no neighbour takes part:
+//
+//	keep.go           writing what is kept
+//	keep_records.go   the fields of its records
+//	resume.go         going on from it
+//
 // The decision process:
 //
 //	job.go            what passes between the two halves

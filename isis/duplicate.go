@@ -84,6 +84,7 @@ func (in *instance) supersede(c *circuit, l *level, theirs packet.LSPEntry) {
 	}
 	own.sequence = max(own.sequence, theirs.Sequence)
 	own.reissue = true
+	in.noteUnkeptLSP(l, theirs.ID)
 	l.ownLSPsStale = true
 }
 

@@ -24,10 +24,17 @@ type flooding struct {
 	csnpAt         time.Time
 	csnpForced     bool // the next CSNPs are sent even if we are not the DIS
 	heardCSNP      bool
+	owed           igp.Unacknowledged // what is kept of the SRM flags
 }
 
 // setSRM has an LSP sent. It clears the SSN flag, since the LSP itself says more than a PSNP would.
 func (f *flooding) setSRM(id packet.LSPID) {
+	f.setSRMOfNew(id)
+	f.owed.AddOld()
+}
+
+// setSRMOfNew is setSRM for an LSP that has just been stored.
+func (f *flooding) setSRMOfNew(id packet.LSPID) {
 	f.srm.Add(id)
 	delete(f.ssn, id)
 }

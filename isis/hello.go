@@ -34,6 +34,7 @@ type helloTimer struct {
 	sendNow       bool      // a hello is to go now, whatever it says
 	last          []byte    // the last one, before it was signed
 	busyUntil     time.Time // when the hellos so far would have ended, had they been minHelloGap apart
+	heldUntil     time.Time // the end of the hold time in the last one
 }
 
 func (t *helloTimer) triggered() bool { return t.sendIfChanged || t.sendNow }
@@ -94,6 +95,7 @@ func (in *instance) sendHello(c *circuit, number packet.Level, evenIfUnchanged b
 		interval = min(interval, plannedRestartInterval)
 	}
 	timer.last = pdu
+	timer.heldUntil = in.now.Add(seconds(hello.HoldTime))
 	timer.periodicAt = in.now.Add(clock.Jitter(in.Random, interval))
 	timer.busyUntil = clock.Latest(timer.busyUntil, in.now).Add(minHelloGap)
 }

@@ -47,6 +47,9 @@ type instance struct {
 	maxMetric  maxMetricTimer
 	restart    restart
 	exhaustion exhaustion
+	unkept     unkept
+	// resuming is set from Resume until the first decision, while our LSPs must stay as they were kept.
+	resuming bool
 
 	// localChange is set when anything may have changed that our own LSPs or first hops depend on.
 	localChange   bool
@@ -250,6 +253,7 @@ func (in *instance) applyLocalChange() (changed bool) {
 		return false
 	}
 	in.localChange = false
+	in.unkept.allCircuits = true
 
 	for _, c := range in.circuits {
 		in.synchronizeWithLDP(c)

@@ -28,7 +28,11 @@ type job struct {
 	ownLeaks map[netip.Prefix]bool
 	// leftNetwork is set if the instance has forgotten all earlier decisions.
 	leftNetwork bool
+	resuming    bool
 }
+
+// completesRestart reports whether our LSPs are waiting for the job's decision.
+func (j *job) completesRestart() bool { return j.phase == isisdata.Computing || j.resuming }
 
 // levelJob is one level's part of a job. It has the adjacencies and prefixes
 // themselves, and not our LSPs, which may lag behind them.
@@ -49,6 +53,7 @@ func (in *instance) newJob() *job {
 		heldLabels:  in.adjSIDs.Held(),
 		ownLeaks:    in.ownLeaks(),
 		leftNetwork: in.leftNetwork,
+		resuming:    in.resuming,
 	}
 	in.leftNetwork = false
 	in.spfCause = spfCause{}
@@ -154,6 +159,9 @@ func (in *instance) receiveDecision(now time.Time, result decisionResult) {
 		followPrefixes(in.levels[number], result.readvertised[number])
 	}
 	in.logSPF(result.cause, result.full)
+	if result.completesRestart && in.resuming {
+		in.endResumption()
+	}
 	if result.completesRestart && in.restart.phase == isisdata.Computing {
 		in.enterPhase(isisdata.Running)
 		in.scheduleOrigination()

@@ -178,7 +178,7 @@ func (l layout) partition(items []item) (known []placedItem, added []item) {
 	return known, added
 }
 
-// readLayout finds where the run before a graceful restart had put each item.
+// readLayout finds where the run before a restart had put each item.
 func readLayout(fragments []packet.RawLSP) layout {
 	l := layout{}
 	for _, lsp := range fragments {
@@ -203,7 +203,7 @@ func (l layout) addEntries(tlv packet.TLV, fragment uint8) {
 		}
 	case packet.Locators:
 		for _, locator := range entries.Locators {
-			add(locatorSubject(locator.Prefix, 0))
+			add(l.nextLocatorSubject(locator.Prefix))
 		}
 	case packet.Neighbors:
 		for _, n := range entries.Neighbors {
@@ -215,6 +215,16 @@ func (l layout) addEntries(tlv packet.TLV, fragment uint8) {
 		}
 	default:
 		add(wholeTLVSubject(tlv))
+	}
+}
+
+// nextLocatorSubject returns the subject of one more entry for a locator.
+func (l layout) nextLocatorSubject(prefix netip.Prefix) subject {
+	for n := 0; ; n++ {
+		entry := item{subject: locatorSubject(prefix, n), tlv: packet.Locators{}}
+		if _, taken := l[entry.key()]; !taken {
+			return entry.subject
+		}
 	}
 }
 

@@ -86,13 +86,9 @@ func (in *instance) measureAndInstall(l *level, lsp packet.RawLSP, from *circuit
 // that it came from, which is nil for our own. The caller must have brought l.size up to date.
 func (in *instance) install(l *level, lsp packet.RawLSP, from *circuit) {
 	version := lsp.Entry()
-	lifetime := zeroAgeLifetime
-	if !version.Purged() {
-		// RFC 7987 2: no checksum covers the remaining lifetime, so a short one may be corrupt.
-		lifetime = max(seconds(version.Lifetime), in.config.LSPLifetime)
-	}
 	before := l.liveLSP(version.ID)
-	l.db.Put(version.ID, lsp, in.now.Add(lifetime))
+	l.db.Put(version.ID, lsp, in.now.Add(in.storedLifetime(version)))
+	in.noteUnkeptLSP(l, version.ID)
 	after := l.liveLSP(version.ID)
 
 	isRefresh := sameContent(before, after)
@@ -107,17 +103,27 @@ func (in *instance) install(l *level, lsp packet.RawLSP, from *circuit) {
 	for _, c := range in.circuits {
 		switch {
 		case c.floodsFrom(from) && c.adjacentAt(l.number):
-			c.flooding[l.number].setSRM(version.ID)
+			c.flooding[l.number].setSRMOfNew(version.ID)
 		case from == nil:
 			c.flooding[l.number].srm.Remove(version.ID) // RFC 2973 2, for a blocked circuit
 		}
 	}
 }
 
+// storedLifetime returns how long a version that has just arrived stays in the database as it is.
+func (in *instance) storedLifetime(version packet.LSPEntry) time.Duration {
+	if version.Purged() {
+		return zeroAgeLifetime
+	}
+	// RFC 7987 2: no checksum covers the remaining lifetime, so a short one may be corrupt.
+	return max(seconds(version.Lifetime), in.config.LSPLifetime)
+}
+
 // removeLSP deletes an LSP and its SRM flags, without telling the neighbours or the decision process.
 func (in *instance) removeLSP(l *level, id packet.LSPID) {
 	l.size = l.sizeAfter(id, isisdata.Size{})
 	l.db.Delete(id)
+	in.noteUnkeptLSP(l, id)
 	for _, c := range in.circuits {
 		c.flooding[l.number].srm.Remove(id)
 	}

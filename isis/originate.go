@@ -73,7 +73,7 @@ func (in *instance) scheduleOrigination() {
 
 // originate issues the new versions of our LSPs that are due, and returns when it next has work.
 func (in *instance) originate(l *level) (wake time.Time) {
-	if !in.runs(l.number) || in.restart.phase.Frozen() {
+	if !in.runs(l.number) || in.restart.phase.Frozen() || in.resuming {
 		return time.Time{}
 	}
 

@@ -28,6 +28,7 @@ func (in *instance) Receive(now time.Time, received igp.Packet) {
 		return
 	}
 
+	c.unkept = true
 	pdu, err := packet.Decode(frame.PDU)
 	if err != nil {
 		in.dropUndecodable(c, frame.PDU, err)

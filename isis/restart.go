@@ -40,7 +40,7 @@ func (s *databaseSync) t2Running() bool { return s.awaited != nil }
 // still has the routes of an earlier run, and the neighbours may still be waiting. Otherwise it starts.
 func (in *instance) beginStartOrRestart() {
 	config := in.config.Restart
-	if !config.Enabled {
+	if !config.Enabled || in.resuming {
 		return
 	}
 	in.restart = restart{phase: isisdata.Starting, t2: in.now.Add(t2Duration), jobPending: in.restart.jobPending}
@@ -292,4 +292,7 @@ func (in *instance) ReadyToRestart() bool {
 }
 
 // Restarting reports whether a graceful restart is under way, or the job that ends it is yet to be handed over.
-func (in *instance) Restarting() bool { return in.restart.phase.Frozen() || in.restart.jobPending }
+// It is also true while the instance resumes.
+func (in *instance) Restarting() bool {
+	return in.restart.phase.Frozen() || in.restart.jobPending || in.resuming
+}

@@ -21,6 +21,7 @@ func (in *instance) send(c *circuit, t packet.Type, pdu []byte) {
 		pdu = packet.Authenticator{Keys: in.keysFor(c, t)}.Sign(pdu, in.now)
 	}
 	c.countPDU(t, isisdata.InOut{Out: 1})
+	c.unkept = true
 	in.packets = append(in.packets, c.wrap(t, pdu))
 }
 

@@ -30,6 +30,7 @@ func (in *instance) startSync(c *circuit, l *level) {
 	for _, id := range l.db.Keys() {
 		f.srm.Await(id, in.now.Add(c.config.RetransmitInterval))
 	}
+	f.owed.AddOld()
 }
 
 // forceCSNPs has CSNPs sent now, even on a LAN whose DIS we are not.

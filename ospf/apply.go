@@ -39,7 +39,7 @@ func (d *decisionProcess) apply(j *job) igp.Routes {
 		d.applyArea(id, mappingServers, roleChanged)
 	}
 	// A decision that ends a restart may never reach the instance, and its changes would be lost with it.
-	if previous.restart.outcome == ospfdata.RestartCompleted {
+	if previous.restart.outcome == ospfdata.RestartCompleted || previous.resuming {
 		for _, g := range d.areas {
 			g.advertised.Resend()
 			g.translated.Resend()

@@ -20,6 +20,8 @@ type area struct {
 	translateUntil time.Time
 	// forwarding is the forwarding address of our NSSA-LSAs, while any has one.
 	forwarding forwardingChoice
+	// keptNSSAState is those three as they were last kept.
+	keptNSSAState nssaState
 
 	created          time.Time
 	translatorEvents uint32

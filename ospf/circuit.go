@@ -34,6 +34,8 @@ type circuit struct {
 	openedAt time.Time
 	// resendAt is when resendOwnLSAs is due.
 	resendAt time.Time
+	// unkept is set if a packet has come or gone since its state was last kept.
+	unkept bool
 
 	neighbors []*neighbor // in order of router ID
 	refused   lsdb.Refusals[ospfdata.Neighbor]

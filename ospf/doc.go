@@ -92,6 +92,12 @@
 //	recovery.go       when our own ends                              RFC 3623 2.2
 //	helper.go         a neighbour's                                  RFC 3623 3
 //
+// Non-stop routing, which needs no standard because no neighbour takes part:
+//
+//	keep.go           writing what is kept
+//	keep_records.go   the fields of its records
+//	resume.go         going on from it
+//
 // The decision process:
 //
 //	job.go            what passes between the two halves             16.7, RFC 8405

@@ -54,6 +54,9 @@ type instance struct {
 	omitted       omissions
 	duplicate     duplicate
 	counters      ospfdata.Counters
+	unkept        unkept
+	// resuming is set from Resume until the first calculation, while our LSAs must stay as they were kept.
+	resuming bool
 	// cryptoSequence is the cryptographic sequence number of the last packet that we signed.
 	cryptoSequence uint64
 
@@ -152,6 +155,7 @@ func (in *instance) leaveNetwork() {
 	in.derived = derivedState{}
 	in.overload = overload{}
 	in.duplicate = duplicate{}
+	in.resuming = false
 }
 
 // Stop takes the router out of the network, and returns the packets that tell its neighbours.
@@ -241,6 +245,7 @@ func (in *instance) followLocalChange() bool {
 	}
 
 	in.localChange = false
+	in.unkept.allCircuits = true
 	in.ownLSAsStale = true
 	for _, a := range in.areas {
 		a.owners = nil

@@ -43,6 +43,7 @@ type job struct {
 	// provisional is set during recovery from a graceful restart, and restart is then how far that has come.
 	provisional bool
 	restart     restartProgress
+	resuming    bool
 }
 
 // lsaChanges is how one scope's database has changed.
@@ -75,7 +76,8 @@ type derivedState struct {
 	// id and format say which router it was for. The instance may have been reconfigured meanwhile.
 	id     packet.ID
 	format packet.Format
-	// run, restart and attachedToBackbone come from the job.
+	// These four come from the job.
+	resuming           bool
 	run                ospfdata.Computation
 	restart            restartProgress
 	attachedToBackbone bool
@@ -131,6 +133,7 @@ func (in *instance) newJob() *job {
 		run:                  in.nextRun,
 		provisional:          in.restart.recovering,
 		restart:              in.restart.progress,
+		resuming:             in.resuming,
 	}
 	j.run.Started = in.now
 	for _, a := range in.areas {
@@ -202,9 +205,10 @@ func (p pendingJob) Apply() igp.Routes { return p.instance.decision.apply(p.job)
 // Decide calculates the routes. What follows from them is delivered in the instance's own goroutine.
 func (p pendingJob) Decide() igp.Decision {
 	derived := p.instance.decision.decide()
+	derived.resuming = p.job.resuming
 	return igp.Decision{
 		Deliver:          func(now time.Time) { p.instance.receiveDerived(now, derived) },
-		CompletesRestart: derived.restart.outcome == ospfdata.RestartCompleted,
+		CompletesRestart: derived.restart.outcome == ospfdata.RestartCompleted || derived.resuming,
 	}
 }
 
@@ -215,6 +219,9 @@ func (in *instance) receiveDerived(now time.Time, derived derivedState) {
 		return
 	}
 	in.logCalculation(derived.run)
+	if in.resuming {
+		in.endResumption()
+	}
 	if derived.restart.final() && in.restart.progress.final() {
 		in.endRestart(derived.restart)
 	}

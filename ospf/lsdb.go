@@ -36,6 +36,10 @@ type scope struct {
 	changed map[packet.Key]*ospfdata.LSA
 	// handedOver is set once the decision process has had a job from this scope.
 	handedOver bool
+
+	// section is where non-stop routing keeps its LSAs, and unkept is those that have changed since they were written.
+	section string
+	unkept  []packet.Key
 }
 
 func newScope() *scope {
@@ -111,6 +115,7 @@ func (in *instance) store(s *scope, lsa *ospfdata.LSA) (replaced *ospfdata.Recor
 	replaced = s.db.Get(lsa.Key)
 	lsa.Installed = in.now
 	s.db.Put(lsa.Key, lsa, in.now.Add(lifetime))
+	in.noteUnkeptLSA(s, lsa.Key)
 	in.account(s, growth(replaced, lsa))
 	return replaced
 }
@@ -197,6 +202,7 @@ func (in *instance) age(s *scope) (wake time.Time) {
 		default:
 			in.account(s, growth(record, nil))
 			s.db.Delete(record.Key)
+			in.noteUnkeptLSA(s, record.Key)
 		}
 	}
 	return time.Time{}

@@ -38,6 +38,7 @@ type neighbor struct {
 
 	retransmissions lsdb.Queue[packet.Key] // the link state retransmission list
 	stall           igp.Stall              // of the retransmissions
+	owed            igp.Unacknowledged     // what is kept of them
 	direct          lsdb.Queue[packet.Key] // the LSAs to send to it alone, and only once
 	acks            []packet.Header        // the direct acknowledgements to send to it
 }

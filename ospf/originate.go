@@ -24,7 +24,7 @@ const (
 // each LSA. We instead describe all our LSAs afresh after any event, and originate those that differ. Only imported
 // routes and summaries, of which there may be very many, are also described one by one.
 func (in *instance) originate() {
-	mayOriginate := in.idleReason == "" && in.restart.Status == ospfdata.NotRestarting
+	mayOriginate := in.idleReason == "" && in.restart.Status == ospfdata.NotRestarting && !in.resuming
 	whole := in.ownLSAsStale || clock.Due(in.originateAt, in.now)
 	if !whole && mayOriginate && len(in.staleRoutes) > 0 {
 		whole = !in.originateStaleRoutes()
@@ -169,6 +169,7 @@ func (in *instance) resendOwnLSAs(c *circuit) (wake time.Time) {
 		for _, n := range c.neighbors {
 			if n.State >= ospfdata.Exchange && in.understands(n, lsa.Key) {
 				n.retransmissions.Add(lsa.Key)
+				n.owed.AddOld()
 			}
 		}
 	}

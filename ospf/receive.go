@@ -26,6 +26,7 @@ func (in *instance) Receive(now time.Time, received igp.Packet) {
 	if !c.open || in.announcingRestart(c) {
 		return
 	}
+	c.unkept = true
 
 	switch {
 	case err != nil:

@@ -60,7 +60,10 @@ func (in *instance) ReadyToRestart() bool {
 }
 
 // Restarting reports whether recovery is under way, or the first job after it is yet to be handed over.
-func (in *instance) Restarting() bool { return in.restart.recovering || in.restart.lastJobProvisional }
+// It is also true while the instance resumes.
+func (in *instance) Restarting() bool {
+	return in.restart.recovering || in.restart.lastJobProvisional || in.resuming
+}
 
 // beginRestart enters graceful restart, with a grace period that starts at a time that may be past.
 func (in *instance) beginRestart(status ospfdata.RestartStatus, graceStart time.Time) {

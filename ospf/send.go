@@ -50,6 +50,7 @@ func (in *instance) send(c *circuit, to netip.Addr, p packet.Packet) {
 	if c.config.MaxHops > 0 {
 		out.TTL = maxTTL
 	}
+	c.unkept = true
 	in.packets = append(in.packets, out)
 }
 

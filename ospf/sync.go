@@ -96,6 +96,7 @@ func (in *instance) summarizeLSA(c *circuit, n *neighbor, key packet.Key) {
 		// It has left the database since the exchange began.
 	case record.Value.Flushed():
 		n.retransmissions.Await(key, in.now.Add(c.config.Retransmit))
+		n.owed.AddOld()
 	default:
 		n.lastSent.Headers = append(n.lastSent.Headers, record.Value.At(in.now))
 	}

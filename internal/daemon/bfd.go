@@ -10,6 +10,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/base/clock"
 	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/internal/base/kept"
 	"github.com/segue-routing/segue/internal/base/mailbox"
 	"github.com/segue-routing/segue/internal/base/supervisor"
 	"github.com/segue-routing/segue/internal/daemon/link"
@@ -37,6 +38,8 @@ type bfdRunner struct {
 	events     *mailbox.Box[func(time.Time)]
 	alarm      *link.Alarm
 
+	store     kept.Store
+	writer    *kept.Writer
 	engine    *bfd.Engine
 	sockets   bfdSockets
 	neighbors []iface.Neighbor // as last given
@@ -57,6 +60,8 @@ func (d *domain) newBFDRunner(failed, recovered func(inet.Exit)) (*bfdRunner, er
 		stream:     &d.notifications,
 		events:     mailbox.New[func(time.Time)](),
 		alarm:      alarm,
+		store:      d.kept,
+		writer:     kept.NewWriter(d.epoch),
 		engine:     bfd.New(newRandom(), d.log),
 		sockets:    bfdSockets{log: d.log, vrf: d.vrf, port: &d.bfdPort, senders: map[sessionID]*link.BFDSender{}},
 	}, nil
@@ -140,6 +145,7 @@ func (b *bfdRunner) poll(now time.Time) (wake time.Time) {
 	for _, exit := range out.Recovered {
 		b.recovered(exit)
 	}
+	b.keep(now)
 	for _, p := range out.Packets {
 		if err := b.sockets.send(p); err != nil {
 			b.log.Debug("BFD packet not sent", "interface", p.To.Interface, "error", err)

@@ -15,11 +15,11 @@ import (
 	"github.com/segue-routing/segue/internal/base/mailbox"
 	"github.com/segue-routing/segue/internal/base/supervisor"
 	"github.com/segue-routing/segue/internal/daemon/host"
+	"github.com/segue-routing/segue/internal/daemon/keptfile"
 	"github.com/segue-routing/segue/internal/daemon/tuning"
 	"github.com/segue-routing/segue/internal/dataplane"
 	"github.com/segue-routing/segue/internal/dataplane/kernel"
 	"github.com/segue-routing/segue/internal/northbound"
-	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/mgmt"
 )
@@ -64,7 +64,7 @@ func Run(ctx context.Context, options Options) error {
 		return err
 	}
 
-	d, err := open(planes, options.Dataplane, options.Log)
+	d, err := open(planes, options)
 	if err != nil {
 		return err
 	}
@@ -141,6 +141,7 @@ func (d *daemon) serve(caller context.Context, options Options, watcher host.Wat
 	}
 	stop()
 	running.Wait()
+	d.supervisor.Survives(keptFilePart, d.kept.Close)
 	if !d.retained.Load() {
 		d.removeEBPFLeftovers()
 		d.supervisor.Survives(hostPart, d.host.RestoreReversePath)
@@ -150,8 +151,14 @@ func (d *daemon) serve(caller context.Context, options Options, watcher host.Wat
 }
 
 // newDaemon makes a daemon that has neither sockets nor a data plane yet.
-func newDaemon(log *slog.Logger) (*daemon, error) {
-	s := &shared{supervisor: supervisor.New(log), hostUpdates: mailbox.New[hostUpdate](), vrfs: newVRFSet()}
+func newDaemon(socket string, log *slog.Logger) (*daemon, error) {
+	s := &shared{
+		supervisor:  supervisor.New(log),
+		hostUpdates: mailbox.New[hostUpdate](),
+		vrfs:        newVRFSet(),
+		socket:      socket,
+		epoch:       keptfile.Epoch(),
+	}
 	defaultVRF, err := newDomain(s, "", log)
 	if err != nil {
 		return nil, err
@@ -160,8 +167,8 @@ func newDaemon(log *slog.Logger) (*daemon, error) {
 }
 
 // open makes a daemon, with its sockets and its data plane. No loop runs yet.
-func open(planes *kernel.Planes, requested router.PlaneName, log *slog.Logger) (*daemon, error) {
-	d, err := newDaemon(log)
+func open(planes *kernel.Planes, options Options) (*daemon, error) {
+	d, err := newDaemon(options.Socket, options.Log)
 	if err != nil {
 		return nil, err
 	}
@@ -170,12 +177,12 @@ func open(planes *kernel.Planes, requested router.PlaneName, log *slog.Logger) (
 	}
 
 	d.planes = planes
-	plane, err := planes.Open(dataplane.MainTable, log)
+	plane, err := planes.Open(dataplane.MainTable, options.Log)
 	if err != nil {
 		d.closeSockets()
 		return nil, fmt.Errorf("cannot read the kernel's routes: %w", err)
 	}
-	d.plane = d.withLabels(plane, requested)
+	d.plane = d.withLabels(plane, options.Dataplane)
 	return d, nil
 }
 

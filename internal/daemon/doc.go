@@ -13,6 +13,7 @@
 //	host.go            interfaces, addresses and sysctls; forwarding.go says which families are forwarded
 //	programs.go        how routes look to the host's other programs, and what the log says of those
 //	restartfile.go     saving what the next run must know; ldpfile.go saves LDP's labels
+//	package keptfile   the file of non-stop routing; nonstop.go opens it, and freezes the protocols for a checkpoint
 //	watchdog.go        checking that the others still answer
 //
 // Each loop owns its data. They pass immutable values through mailboxes, and a reader asks each of them for a

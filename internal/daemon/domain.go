@@ -10,6 +10,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/base/mailbox"
 	"github.com/segue-routing/segue/internal/base/supervisor"
+	"github.com/segue-routing/segue/internal/daemon/keptfile"
 	"github.com/segue-routing/segue/internal/daemon/link"
 	"github.com/segue-routing/segue/internal/dataplane"
 	"github.com/segue-routing/segue/internal/dataplane/ebpf"
@@ -28,6 +29,11 @@ type shared struct {
 	hostUpdates   *mailbox.Box[hostUpdate] // leads to the host's loop
 	vrfs          *vrfSet
 	bfdPort       link.BFDPort
+
+	socket string    // the path of the control socket
+	epoch  time.Time // of the times in the kept state
+	// handedOver has, by VRF, the checkpoints of a daemon that this one replaces. Each domain takes its own as it starts.
+	handedOver map[string][]byte
 }
 
 // domain is one routing and forwarding domain: the default VRF, or another. It has a router, with the sockets, the
@@ -40,6 +46,7 @@ type domain struct {
 	bfd   *bfdRunner
 	stamp *stampRunner
 	ldp   *ldpRunner
+	kept  *keptfile.Store
 	// retained is set once the data plane has been told to leave its routes for the next run.
 	retained atomic.Bool
 
@@ -78,6 +85,7 @@ func newDomain(s *shared, vrf string, log *slog.Logger) (*domain, error) {
 		shared:           s,
 		vrf:              vrf,
 		log:              log,
+		kept:             keptfile.New(s.keptPath(vrf), log),
 		sockets:          map[igp.Protocol]link.Transport{},
 		arrivals:         make(chan router.Feedback, arrivalQueue),
 		events:           mailbox.New[router.Feedback](),
@@ -120,6 +128,7 @@ func (d *domain) loops() []func(context.Context) {
 		d.stamp.run,
 		d.ldp.run,
 		d.plane.Run,
+		d.supervised(keptFilePart, d.kept.Run),
 		d.supervised(servicePart, d.sweepWhenConverged),
 	}
 }

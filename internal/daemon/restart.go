@@ -16,6 +16,7 @@ var ErrShutdown = errors.New("shut down")
 // inherit makes the protocols, with what the last run left in the state directory and in the data plane.
 func (d *domain) inherit(inherited router.Inheritance) {
 	inherited.Forwarding = d.plane.Inherited()
+	inherited.Keeping = d.openKept()
 	hostname, _ := os.Hostname()
 	d.protocols = router.NewProtocols(time.Now(), hostname, inherited, newRandom(), d.log)
 	d.protocols.Supervise()

@@ -18,6 +18,7 @@ var (
 	hostPart        = supervisor.Named("interface-reader")
 	watcherPart     = supervisor.Named("interface-watcher")
 	restartFilePart = supervisor.Named("restart-file")
+	keptFilePart    = supervisor.Named("kept-file")
 	servicePart     = supervisor.Named("service")
 	vrfsPart        = supervisor.Named("vrfs")
 

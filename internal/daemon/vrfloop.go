@@ -3,6 +3,7 @@ package daemon
 import (
 	"context"
 	"fmt"
+	"os"
 	"sync"
 	"time"
 
@@ -133,6 +134,7 @@ func (l *vrfLoop) stop(v *runningVRF) {
 	l.vrfs.remove(v)
 	v.cancel()
 	v.ended.Wait()
+	v.kept.Close()
 	v.closeSockets()
 }
 
@@ -226,6 +228,7 @@ func (l *vrfLoop) removeLeftovers(ctx context.Context) {
 		}
 		if l.vrfs.named(name) == nil {
 			l.restartFile.forgetVRF(name)
+			_ = os.Remove(l.keptPath(name))
 		}
 	}
 	l.lastRun = nil

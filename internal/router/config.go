@@ -78,6 +78,8 @@ type InstanceConfig struct {
 	Installation *policy.Chain
 	// Avoidance is how long its routes avoid micro-loops after a change.
 	Avoidance resolve.Avoidance
+	// NonStop has its state kept outside the process, for the next run to resume from.
+	NonStop bool
 }
 
 // options returns the settings that package resolve needs.

@@ -29,9 +29,16 @@ func (p *Protocols) listMeasuredLinks(out *Output) {
 	var links []stamp.Link
 	for _, name := range slices.Sorted(maps.Keys(p.config.STAMP)) {
 		if link := p.interfaces.Named(name); link != nil && link.Up {
-			links = append(links, stamp.Link{Name: name, Index: link.Index, Settings: p.config.STAMP[name], Neighbors: neighbors[link.Index]})
+			links = append(links, stamp.Link{
+				Name:      name,
+				Index:     link.Index,
+				Settings:  p.config.STAMP[name],
+				Neighbors: neighbors[link.Index],
+				Inherited: p.keeper.inheritedDelays[link.Index],
+			})
 		}
 	}
+	p.keeper.inheritedDelays = nil
 	p.measurement.isRunning = len(links) > 0
 	out.MeasuredLinks = &links
 }
@@ -45,6 +52,7 @@ func (p *Protocols) SetDelays(now time.Time, delays map[int]iface.Delay) {
 	either := maps.Clone(delays)
 	maps.Copy(either, p.measurement.delays)
 	p.measurement.delays = delays
+	p.keeper.delaysChanged = true
 
 	var changes []iface.Change
 	for _, index := range slices.Sorted(maps.Keys(either)) {

@@ -47,6 +47,9 @@
 //	tunnels.go           warning of a GRE tunnel whose far end is routed through it
 //	restart.go           starting up in a graceful restart (RFC 3623, RFC 8706)
 //	suspend.go           shutting down for one
+//	keep.go              non-stop routing: keeping the state; keep_records.go has the part that all instances share
+//	resume.go            going on from that, at the start or after a panic, or saying why not
+//	nonstop.go           whether a restart would be noticed, and how the last one went
 //	supervise.go         restarting an instance whose engine has panicked
 //	rebuild.go           replacing the RIB after a panic in Routing
 package router

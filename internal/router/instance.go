@@ -16,6 +16,7 @@ import (
 // only its own part. The other fields never change.
 type instance struct {
 	owner      igp.Owner
+	sections   string // the prefix of its sections in the kept state
 	log        *slog.Logger
 	supervised bool
 
@@ -38,6 +39,13 @@ type protocolsPart struct {
 	knownSRv6    *srv6.Local
 	// recomputeAt is when Routing wants to run even if there is no work. Zero is never.
 	recomputeAt time.Time
+
+	// nonStop is set if its state is to be kept, and polled if that may have changed since it was last written.
+	nonStop, polled bool
+	// silent is set if it leaves at a shutdown without a word, for the next run to resume.
+	silent bool
+	// resumedHops is those that it has resumed with and still has, for a short while.
+	resumedHops map[firstHop]bool
 
 	restartEnd restartEnd
 	// bypasses is those of the engine's environment.

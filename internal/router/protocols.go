@@ -10,6 +10,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/base/clock"
 	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/internal/base/kept"
 	"github.com/segue-routing/segue/internal/base/logging"
 	"github.com/segue-routing/segue/internal/protocol/stamp"
 	"github.com/segue-routing/segue/internal/router/igp"
@@ -53,6 +54,7 @@ type Protocols struct {
 	pacer    *pacer
 	locators locatorReports
 
+	keeper      keeper
 	measurement measurement
 	ldp         *ldpRun // nil unless LDP is configured
 
@@ -94,7 +96,6 @@ func NewProtocols(now time.Time, hostname string, inherited Inheritance, random 
 		log:        log,
 		started:    now,
 		inherited:  inherited,
-		chooser:    inherited.chooser(),
 		hostname:   hostname,
 		random:     random,
 		quarantine: iface.Quarantine{},
@@ -103,7 +104,9 @@ func NewProtocols(now time.Time, hostname string, inherited Inheritance, random 
 		outages:    map[igp.Owner]*outage{},
 		panics:     map[igp.Owner]uint64{},
 	}
-	p.labels.Restore(inherited.Labels)
+	p.inheritKept(now)
+	p.chooser = p.inherited.chooser()
+	p.labels.Restore(p.inherited.Labels)
 	return p
 }
 
@@ -115,6 +118,9 @@ func (p *Protocols) Configure(now time.Time, config *Config, interfaces iface.Ta
 	}
 	if config != p.config {
 		clear(p.outages) // The commit may have removed the cause, so instances that have panicked start again at once.
+	}
+	if !p.configured {
+		p.inheritDelays(config, interfaces)
 	}
 	p.onHost = iface.NewInventory(interfaces)
 	interfaces = p.withDelays(p.chooseAddresses(config, interfaces.InVRF(config.VRF)))
@@ -140,6 +146,7 @@ func (p *Protocols) Configure(now time.Time, config *Config, interfaces iface.Ta
 	if !p.configured {
 		p.withholdRoutesIfRestarting()
 		p.restartLDP(now)
+		p.keeper.Image = kept.Image{}
 	}
 	p.configured = true
 }
@@ -150,12 +157,25 @@ func (p *Protocols) sendWork(work Work) { p.pending.Work = append(p.pending.Work
 // configureInstance starts an instance if need be, and hands it its configuration.
 func (p *Protocols) configureInstance(now time.Time, config InstanceConfig) {
 	in := p.find(config.Owner())
-	if in == nil {
-		in = p.newInstance(now, config.Owner())
+	if in != nil {
+		p.adopt(in, config)
+		in.guard(func() { in.engine.Configure(now, config.Config, p.interfaces.Table()) })
+		return
+	}
+	if p.keeper.heldBack[config.Owner()] != nil {
+		return
+	}
+	if in := p.startInstance(now, config); in != nil {
+		p.adopt(in, config)
 		p.instances = append(p.instances, in)
 	}
+}
+
+// adopt takes from an instance's configuration what is not its engine's.
+func (p *Protocols) adopt(in *instance, config InstanceConfig) {
 	in.restartEnd.redistribution = config.Redistribution
-	in.guard(func() { in.engine.Configure(now, config.Config, p.interfaces.Table()) })
+	in.nonStop = config.NonStop && p.keeper.Store != nil && in.resumer() != nil
+	p.keeper.inUse = p.keeper.inUse || in.nonStop
 }
 
 func (p *Protocols) find(owner igp.Owner) *instance {
@@ -183,6 +203,7 @@ func (p *Protocols) newInstance(now time.Time, owner igp.Owner) *instance {
 	})
 	return &instance{
 		owner:         owner,
+		sections:      sectionsOf(owner),
 		log:           log,
 		supervised:    p.supervised,
 		protocolsPart: protocolsPart{engine: engine, pacer: p.pacer, bypasses: bypasses},
@@ -235,6 +256,7 @@ func (p *Protocols) Receive(now time.Time, packet igp.Packet) {
 
 // Poll runs the timers that are due, and returns what there is to do.
 func (p *Protocols) Poll(now time.Time) Output {
+	p.resumeCrashed(now)
 	p.restartCrashed(now)
 	p.completeRestarts(now)
 	p.pollLDP(now)
@@ -247,7 +269,11 @@ func (p *Protocols) Poll(now time.Time) Output {
 	}
 	p.passedOver = false
 	out.Notifications = append(out.Notifications[:earlier], p.locators.filter(out.Notifications[earlier:])...)
+	if out.Neighbors != nil && slices.ContainsFunc(p.instances, func(in *instance) bool { return p.mayResume(now, in) }) {
+		out.Neighbors = nil // That instance's neighbours are not gone, and the next Poll lists them all.
+	}
 	if out.Neighbors != nil {
+		p.reviewAftermath(now)
 		p.reviewNeighbors(now, &out)
 		p.listMeasuredLinks(&out)
 	}
@@ -255,6 +281,7 @@ func (p *Protocols) Poll(now time.Time) Output {
 	p.pacer.release(now, &out)
 
 	out.Labels = p.labels.TakeChanges()
+	p.keep(now, &out)
 	out.Wake = clock.Earliest(out.Wake, p.nextRestart(now))
 	for i := range out.Notifications {
 		out.Notifications[i].Time = now
@@ -267,6 +294,7 @@ func pollInstance(now time.Time, in *instance, onlyIfNeeded bool, out *Output) {
 	var changed bool
 	if !onlyIfNeeded || in.owedPoll || clock.Due(in.wake, now) {
 		in.owedPoll = false
+		in.polled = true
 		in.wake = time.Time{}
 		in.glance(func() { changed, in.wake = in.poll(now, out) })
 	}
@@ -318,6 +346,7 @@ func (p *Protocols) Snapshot(now time.Time) *State {
 		Inactive:   p.inactive,
 		AdjSIDs:    p.labels.Used(),
 		Panics:     maps.Clone(p.panics),
+		nonStop:    p.listNonStop(),
 	}
 	if p.config != nil {
 		state.localSIDs = p.config.LocalSIDs

@@ -42,6 +42,9 @@ func (r *Routing) abandon(in *instance) {
 	in.abandoned = true
 	r.damaged = true
 	r.forget(in)
+	if config := r.config.Instance(in.owner); config != nil && config.NonStop {
+		r.restarting[in] = true // The kernel keeps its routes until Protocols has resumed it, or has given it up.
+	}
 	r.deferred = append(r.deferred, func(time.Time) { in.crashed = true })
 }
 

@@ -35,6 +35,8 @@ type Inheritance struct {
 	Upgraded bool
 	// LDP is nil unless LDP had graceful restart on.
 	LDP *ldp.Record
+	// Keeping is for non-stop routing.
+	Keeping Keeping
 }
 
 // chooser returns a chooser that goes on with the addresses of the last run. Routes in the kernel show that there was
@@ -137,5 +139,5 @@ func (p *Protocols) igpsSettled(now time.Time) bool {
 	stillLearning := func(in *instance) bool {
 		return in.engine.Restarting() || age <= longestStaleTime && !in.engine.Converged(now)
 	}
-	return age >= shortestStaleTime && !p.anyInstance(stillLearning)
+	return age >= shortestStaleTime && len(p.keeper.heldBack) == 0 && !p.anyInstance(stillLearning)
 }

@@ -34,6 +34,7 @@ type State struct {
 	Inactive     []InactiveSetting // in order of path; InactiveNow has them all
 	Appearance   rib.Appearance    // as it is configured
 	localSIDs    []ConfiguredSID
+	nonStop      []NonStop
 	KeyChains    map[string]keychain.Chain
 	// Policies is nil if none is defined.
 	Policies *policy.Library

@@ -22,10 +22,14 @@ const (
 
 // Suspend begins a shutdown. Instances without graceful restart leave the network, and then the others announce a
 // restart. It reports whether there are any of those. If so, the routes that remain must stay in the kernel, and
-// the caller goes on driving both halves until Suspended.
+// the caller goes on driving both halves until Suspended. An instance with non-stop routing counts as one of them,
+// but announces nothing.
 func (p *Protocols) Suspend(now time.Time) bool {
 	clear(p.outages)
-	p.stopInstances(now, func(in *instance) bool { return !in.canRestart() })
+	for _, in := range p.instances {
+		in.silent = p.leavesSilently(in)
+	}
+	p.stopInstances(now, func(in *instance) bool { return !in.silent && !in.canRestart() })
 	ldpRestarts := p.suspendLDP()
 	if len(p.instances) == 0 {
 		p.shutdown = announced // They must stay stopped while the instances of another VRF announce their restart.
@@ -52,7 +56,11 @@ func (p *Protocols) announceRestart(now time.Time, out *Output) {
 	if p.shutdown != withdrawn {
 		return
 	}
-	p.eachInstance(func(in *instance) { in.engine.PrepareRestart(now) })
+	p.eachInstance(func(in *instance) {
+		if !in.silent {
+			in.engine.PrepareRestart(now)
+		}
+	})
 	p.shutdown = announced
 	out.Wake = now
 }
@@ -65,6 +73,6 @@ func (p *Protocols) Suspended() bool {
 	if len(p.instances) == 0 {
 		return true
 	}
-	unanswered := func(in *instance) bool { return !in.engine.ReadyToRestart() }
+	unanswered := func(in *instance) bool { return !in.silent && !in.engine.ReadyToRestart() }
 	return p.shutdown == announced && !p.anyInstance(unanswered)
 }

@@ -31,6 +31,14 @@ func (k quarantined) exit() inet.Exit { return inet.Exit{Index: k.index, Gateway
 // Add puts an exit in quarantine.
 func (q Quarantine) Add(exit inet.Exit) { q[quarantined{exit.Index, exit.Gateway}] = time.Time{} }
 
+// Exits returns those that are in quarantine, in no particular order.
+func (q Quarantine) Exits() (exits []inet.Exit) {
+	for key := range q {
+		exits = append(exits, key.exit())
+	}
+	return exits
+}
+
 // Has reports whether an exit, which may be nil, is in quarantine.
 func (q Quarantine) Has(exit *inet.Exit) bool {
 	if exit == nil {

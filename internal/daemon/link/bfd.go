@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"hash/crc32"
 	"math/rand/v2"
 	"net/netip"
 
@@ -64,7 +65,7 @@ func DialBFD(n iface.Neighbor) (*BFDSender, error) {
 		unix.SetsockoptInt(fd, options.level, options.trafficClass, networkControl),
 		unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_DONTROUTE, 1),
 		unix.BindToDevice(fd, n.Interface),
-		s.bindRandomPort(cmp.Or(n.Local, anyAddress(family)), n.Index),
+		s.bindSourcePort(cmp.Or(n.Local, anyAddress(family)), n.Index, n.Gateway),
 	)
 	if err != nil {
 		s.Close()
@@ -73,12 +74,14 @@ func DialBFD(n iface.Neighbor) (*BFDSender, error) {
 	return s, nil
 }
 
-// bindRandomPort takes a free source port in the range of RFC 5881 4.
-func (s *BFDSender) bindRandomPort(local netip.Addr, index int) (err error) {
+// bindSourcePort takes a free one in the range of RFC 5881 4. The first that it tries follows from the neighbour, so that
+// a session which goes on in the next run of the daemon keeps its port.
+func (s *BFDSender) bindSourcePort(local netip.Addr, index int, neighbor netip.Addr) (err error) {
 	const attempts = 100
 	const ports = 1<<16 - bfd.FirstPort
+	random := rand.New(rand.NewPCG(uint64(index), uint64(crc32.ChecksumIEEE(neighbor.AsSlice()))))
 	for range attempts {
-		port := bfd.FirstPort + rand.IntN(ports)
+		port := bfd.FirstPort + random.IntN(ports)
 		err = unix.Bind(s.fd, sockaddr(local, port, index))
 		if !errors.Is(err, unix.EADDRINUSE) {
 			break

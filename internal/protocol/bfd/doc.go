@@ -12,5 +12,6 @@
 //	auth.go          its Authentication Section, and the digests (RFC 5880 4.2 to 4.4)
 //	session.go       one session: states (RFC 5880 6.2, 6.8.6), timers (6.8.3, 6.8.4) and sending (6.8.7)
 //	authenticate.go  a session's keys and sequence numbers, and why a packet is not authentic (RFC 5880 6.7)
+//	kept.go          sessions that go on in the next run of the daemon
 //	engine.go        finding a packet's session (RFC 5881 5 and 6), and serving the protocols (RFC 5882 3.2, 4.4)
 package bfd

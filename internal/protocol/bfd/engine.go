@@ -40,8 +40,9 @@ type Engine struct {
 	log             *slog.Logger
 	sessions        []*session
 	byDiscriminator map[uint32]*session
-	pending         Output    // what has happened since the last Poll
-	wake            time.Time // when the last Poll asked to be called again
+	inherited       map[keptID]*session // from an earlier run, and not yet wanted
+	pending         Output              // what has happened since the last Poll
+	wake            time.Time           // when the last Poll asked to be called again
 }
 
 // New returns an engine without sessions. It draws discriminators and jitter from random.
@@ -114,6 +115,9 @@ func (e *Engine) sessionFor(now time.Time, neighbor iface.Neighbor, all []iface.
 	if renumbered != nil {
 		e.pending.Retired = append(e.pending.Retired, renumbered.Exit)
 		return renumbered
+	}
+	if s := e.adopt(now, neighbor); s != nil {
+		return s
 	}
 	return e.add(now)
 }

@@ -40,6 +40,7 @@ func (s *Status) DetectionTime() time.Duration {
 type session struct {
 	Status
 	authState
+	keptState
 	remote control // the neighbour's last packet
 
 	// advertised is the timers in our packets. While a Poll Sequence announces new ones, acknowledged still

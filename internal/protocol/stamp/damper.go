@@ -16,6 +16,8 @@ type damper struct {
 	advertised    Measurement
 	advertisedAt  time.Time
 	count         uint64 // of advertisements
+	// lacksMinimum is set if the advertisement is an earlier run's, and has none to compare with.
+	lacksMinimum bool
 
 	isAnomalous bool
 	// soundSince is when the average of an anomalous link last fell below the reuse threshold. It is zero while above.
@@ -24,6 +26,10 @@ type damper struct {
 
 // consider is given each measurement.
 func (d *damper) consider(now time.Time, measured Measurement, limits *Thresholds) {
+	if d.lacksMinimum {
+		d.lacksMinimum = false
+		d.advertised.Minimum = measured.Minimum
+	}
 	wasAnomalous := d.isAnomalous
 	d.judge(now, measured.Average, limits)
 

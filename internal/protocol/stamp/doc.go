@@ -16,5 +16,6 @@
 //	sender.go     an interface's sessions, and its measurement intervals
 //	damper.go     the thresholds and the throttle between a measurement and its advertisement
 //	engine.go     all the interfaces
+//	resume.go     going on with the delays of the daemon's last run
 //	status.go     what readers see
 package stamp

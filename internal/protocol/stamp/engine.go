@@ -45,7 +45,8 @@ func (e *Engine) Configure(now time.Time, links []Link) {
 	for _, link := range links {
 		p := gone[link.Index]
 		delete(gone, link.Index)
-		if p == nil {
+		isNew := p == nil
+		if isNew {
 			p = &port{}
 		}
 		p.Link = link
@@ -53,6 +54,9 @@ func (e *Engine) Configure(now time.Time, links []Link) {
 			p.sender.configure(now, &p.Link)
 		} else {
 			p.sender = sender{}
+		}
+		if isNew {
+			e.resume(now, p)
 		}
 		e.ports = append(e.ports, p)
 		e.byIndex[link.Index] = p

@@ -50,6 +50,8 @@ type Link struct {
 	Index int
 	Settings
 	Neighbors []iface.Neighbor
+	// Inherited is the delay that an earlier run advertised, if the router has resumed from that.
+	Inherited iface.Delay
 }
 
 // WhyUnusable says why a key cannot authenticate test packets, or returns the empty string if it can.

@@ -21,5 +21,6 @@
 //	clear.go     an operator's request to reset adjacencies
 //	ldp.go       keeping traffic off a link until LDP is ready on it (RFC 5443, RFC 6138)
 //	restart.go   what an engine needs to know of the daemon's earlier run
+//	nonstop.go   keeping an engine's state outside the process, and resuming from it
 //	throttle.go  the least gap between notifications of one kind (RFC 9130)
 package igp

@@ -27,12 +27,14 @@ func (r *Router) Start() {
 	r.legacy.Forwarding = r.FIB.Inherited()
 	r.legacy.Sequence = igp.NewSequenceClock(n.Now, 0)
 
+	r.legacy.Keeping = r.openKept()
 	log := r.newLogger()
 	random := rand.New(rand.NewPCG(n.random.Uint64(), 0))
 	r.protocols = router.NewProtocols(n.Now, r.Host().Name, r.legacy, random, log)
 	r.FIB.WatchSRv6(r.protocols.SetKernelSRv6)
 	r.routing = router.NewRouting(log)
 	r.bfd = bfd.New(n.random, log)
+	r.bfd.Resume(r.legacy.Keeping.Image)
 	r.stamp = stamp.New(log)
 	r.wake = time.Time{}
 	r.legacy = router.Inheritance{Labels: r.legacy.Labels, Addresses: r.legacy.Addresses, LDP: r.legacy.LDP}
@@ -101,6 +103,7 @@ func (r *Router) Suspend() {
 		for _, p := range each.bfd.Poll(n.Now).Packets {
 			n.transmitBFD(each.Port(p.To.Interface), p)
 		}
+		each.keepBFD()
 	}
 	r.Kill()
 }
@@ -160,6 +163,7 @@ func (r *Router) poll() {
 func (r *Router) pollBFD() (wake time.Time, changed bool) {
 	n := r.network
 	out := r.bfd.Poll(n.Now)
+	r.keepBFD()
 	for _, change := range out.Changes {
 		r.Host().Notifications = append(r.Host().Notifications, router.Notification{Time: n.Now, Event: change})
 	}

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/internal/base/kept"
 	"github.com/segue-routing/segue/internal/dataplane/memory"
 	"github.com/segue-routing/segue/internal/northbound"
 	"github.com/segue-routing/segue/internal/protocol/bfd"
@@ -25,7 +26,9 @@ type Router struct {
 	Ports  []*Port
 	Config *mgmt.Document
 	// FIB stands for the kernel's table. It holds the routes with their repairs, and outlasts a daemon.
-	FIB           *memory.Plane
+	FIB *memory.Plane
+	// Kept stands for the file of non-stop routing, which outlasts a daemon too.
+	Kept          kept.Memory
 	Log           bytes.Buffer
 	Notifications []router.Notification
 
@@ -35,6 +38,7 @@ type Router struct {
 	interfaces iface.Inventory    // the ports with the configuration applied, as the daemon was last told
 	kernel     []netip.Prefix     // what other programs route
 	legacy     router.Inheritance // what the next daemon finds in the state directory
+	handedOver []byte             // the checkpoint that the next daemon is given, if any
 
 	// These belong to one run of the daemon.
 	protocols *router.Protocols // nil while the daemon is not running

@@ -59,6 +59,7 @@ func writeInstances(routing tree.Writer, state *router.State) {
 			container := routing.At(instanceList, identities[owner.Protocol], owner.Name).At(protocol.Container)
 			if container.Wanted() {
 				protocol.WriteState(container, instance, state)
+				writeNSR(container, owner, state)
 			}
 		}
 	}
@@ -70,6 +71,7 @@ func AddMetrics(totals metric.Totals, state *router.State) {
 		owner := instance.Owner()
 		protocolOf[owner.Protocol].AddMetrics(totals.Of(owner), instance)
 	}
+	addNSRMetrics(totals, state)
 	if state.LDP != nil {
 		addLDPMetrics(totals, state)
 	}

@@ -80,7 +80,7 @@ var xmlEdits = []edit{
 
 // The models allow these, but a router could not run them.
 var senseEdits = []edit{
-	{"unimplemented node", `"level-type"`, `"nsr": {"enabled": true}, "level-type"`, 22, `does not implement "nsr"`},
+	{"unimplemented node", `"hostname"`, `"ntp": {"enabled": true}, "hostname"`, 2, `does not implement "ntp"`},
 	{"SRGB on SRLB", `"lower-bound": 16000`, `"lower-bound": 15999`, 12, "SRGB overlaps SRLB"},
 	{"SRGB on itself", `"upper-bound": 16099`, `"upper-bound": 20000`, 12, "overlap"},
 	{"reserved labels", `"lower-bound": 16000, "upper-bound": 16099`, `"lower-bound": 3, "upper-bound": 99`, 12, "not ordinary labels"},

@@ -53,6 +53,7 @@ func readConfig(v tree.View, owner igp.Owner, global *binding.Global) router.Ins
 		Avoidance:      readAvoidance(v),
 		Installation:   global.ReadInstallation(v, owner),
 		Redistribution: r.readRedistribution(),
+		NonStop:        v.At("nsr/enabled").Bool(),
 	}
 }
 

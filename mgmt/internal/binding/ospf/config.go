@@ -68,6 +68,7 @@ func readConfig(v tree.View, owner igp.Owner, global *binding.Global) router.Ins
 		Avoidance:      resolve.Avoidance{MPLS: binding.ReadMPLSAvoidance(v)},
 		Installation:   global.ReadInstallation(v, owner),
 		Redistribution: r.readRedistribution(),
+		NonStop:        v.At("nsr/enabled").Bool(),
 	}
 }
 

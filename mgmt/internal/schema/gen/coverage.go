@@ -21,7 +21,7 @@ that sees the effect instead, or is a leaf that is meant to have none, such as a
 ` + "`yang/segue-deviations.yang`" + ` gives the reason for each other leaf that is missing.
 OSPF's LSA contents, which the models repeat under every flooding
 scope, count once. Obsolete nodes are not counted, nor are these features, which segue does not
-advertise: NSR, IPsec for OSPFv3, PE-CE, demand circuits, OSPF multi-topology
+advertise: IPsec for OSPFv3, PE-CE, demand circuits, OSPF multi-topology
 routing and ` + "`osi-interface`" + `.
 
 | Module | Revision | Configuration | State | Notifications | All |

@@ -26,7 +26,7 @@ var routingModules = []moduleSupport{
 	{"ietf-isis", []string{
 		"admin-control", "auto-cost", "bfd", "fast-reroute", "graceful-restart", "ietf-spf-delay", "key-chain", "lfa",
 		"ldp-igp-sync", "lsp-refresh", "max-ecmp", "maximum-area-addresses", "multi-topology", "nlpid-control", "node-flag",
-		"node-tag", "overload-max-metric", "poi-tlv", "prefix-tag", "prefix-tag64", "remote-lfa", "te-rid",
+		"node-tag", "nsr", "overload-max-metric", "poi-tlv", "prefix-tag", "prefix-tag64", "remote-lfa", "te-rid",
 	}},
 	{"ietf-isis-sr-mpls", []string{"remote-lfa-sr", "ti-lfa"}},
 	{"ietf-isis-msd", nil},
@@ -37,7 +37,7 @@ var routingModules = []moduleSupport{
 	{"ietf-ospf", []string{
 		"auto-cost", "bfd", "explicit-router-id", "fast-reroute", "graceful-restart", "hybrid-interface",
 		"ietf-spf-delay", "key-chain", "ldp-igp-sync", "lfa", "lls", "max-ecmp", "max-lsa", "mtu-ignore", "multi-area-adj",
-		"node-flag", "node-tag", "ospfv2-authentication-trailer", "ospfv3-authentication-trailer",
+		"node-flag", "node-tag", "nsr", "ospfv2-authentication-trailer", "ospfv3-authentication-trailer",
 		"prefix-suppression", "remote-lfa", "stub-router", "te-rid", "ttl-security",
 	}},
 	{"ietf-ospfv3-extended-lsa", nil},
@@ -54,6 +54,6 @@ var routingModules = []moduleSupport{
 // outOfScope lists, by module, the features that segue does not set out to have. The coverage table leaves
 // their nodes out.
 var outOfScope = map[string][]string{
-	"ietf-isis": {"nsr", "osi-interface"},
-	"ietf-ospf": {"demand-circuit", "multi-topology", "nsr", "ospfv3-authentication-ipsec", "pe-ce-protocol"},
+	"ietf-isis": {"osi-interface"},
+	"ietf-ospf": {"demand-circuit", "multi-topology", "ospfv3-authentication-ipsec", "pe-ce-protocol"},
 }

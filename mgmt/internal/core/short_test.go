@@ -46,9 +46,14 @@ func TestShortFormsMeanTheLongOnes(t *testing.T) {
 	for file, long := range map[string]string{
 		"system/hostname: a\nsystem: {contact: b}\nsystem/location: c": "system: {hostname: a, contact: b, location: c}",
 
-		"interfaces: [e1, {name: e2}]":   declared,
-		"interfaces: {e1: , e2: {}}":     declared,
-		"interfaces/interface: [e1, e2]": declared,
+		"interfaces: [e1, {name: e2}]":                  declared,
+		"interfaces: {e1: , e2: {}}":                    declared,
+		"interfaces/interface: [e1, e2]":                declared,
+		"interfaces: {lo: {ipv4/address: 10.0.0.1/32}}": "interfaces: {lo: {ipv4: {address: {ip: 10.0.0.1, prefix-length: 32}}}}",
+		"interfaces: {lo: {address: [10.0.0.1/32, 'fd00::1/64', 10.0.0.2/8], ipv4: {forwarding: true}}}": "interfaces: {lo: " +
+			"{ipv4: {forwarding: true, address: {10.0.0.1: 32, 10.0.0.2: 8}}, ipv6/address: {'fd00::1': 64}}}",
+		"static a: {ipv4: {10.0.0.0/8: 10.0.0.1, 11.0.0.0/8: {next-hop: blackhole}}}": "static a: {ipv4: " +
+			"{10.0.0.0/8: {next-hop/next-hop-address: 10.0.0.1}, 11.0.0.0/8: {next-hop/special-next-hop: blackhole}}}",
 		"interfaces: {lo: {ipv4/address: {10.0.0.1: 32}}, t: tunnel}": "interfaces: {interface: [{name: lo, type: softwareLoopback, " +
 			"ipv4: {address: {ip: 10.0.0.1, prefix-length: 32}}}, {name: t, type: tunnel}]}",
 

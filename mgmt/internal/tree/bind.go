@@ -254,10 +254,18 @@ func (b *binder) bindContent(node *Node, e *Element) *Error {
 	}
 	value, err := leafValue(s, e)
 	if err != nil {
-		return &Error{Problem: s.Name + ": " + err.Problem, Fix: err.Fix}
+		return &Error{Problem: LeafName(s) + ": " + err.Problem, Fix: err.Fix}
 	}
 	node.Value = value
 	return nil
+}
+
+// LeafName returns what people call a leaf. A lone value goes by its container's name, as in "metric".
+func LeafName(leaf *schema.Node) string {
+	if leaf.Name == "value" && leaf.Parent.LoneValue() == leaf {
+		return leaf.Parent.Name
+	}
+	return leaf.Name
 }
 
 // checkKeys records the first key that a list entry lacks.

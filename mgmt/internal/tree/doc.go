@@ -42,8 +42,9 @@
 //	short_lists.go       lists without their wrappers, and by key, with the keys that reserved.txt refuses
 //	short_instances.go   protocol instances at the top level
 //	short_interfaces.go  interfaces that are not declared, and an instance's defaults for them
+//	short_addresses.go   an address with its prefix length, and a static route with its next hop
 //	short_ldp.go         the containers that LDP may leave out
-//	shorten.go           the reverse of those five, which encode_short.go writes
+//	shorten.go           the reverse of those six, which encode_short.go writes
 //
 // Changing:
 //

@@ -4,6 +4,7 @@
 package tree
 
 import (
+	"cmp"
 	"regexp"
 	"slices"
 	"strings"
@@ -24,9 +25,9 @@ func (b *binder) bindShort(parent *Node, e *Element) {
 	}
 
 	var members, instances []*Element
-	for _, member := range nestPaths(parent.Schema, restoreImplied(parent.Schema, e.children)) {
+	for _, member := range nestPaths(parent.Schema, sortAddresses(parent.Schema, restoreImplied(parent.Schema, e.children))) {
 		switch {
-		case member.name == netName && hasNET(parent.Schema):
+		case member.name == NETName && HasNET(parent.Schema):
 			members = append(members, b.expandNET(parent, member)...)
 		case member.name == flexAlgoName && flexAlgoWrapper(parent.Schema) != nil:
 			members = append(members, member.named(flexAlgoWrapper(parent.Schema).FullName()))
@@ -58,7 +59,7 @@ func expandContainer(s *schema.Node, e *Element) *Element {
 	if e.shape != scalar {
 		return e
 	}
-	if leaf := impliedLeaf(s); leaf != nil {
+	if leaf := scalarLeaf(s, e.text); leaf != nil {
 		return e.holding(e.named(leaf.FullName()))
 	}
 	if s.Presence && strings.EqualFold(e.text, "true") {
@@ -67,7 +68,12 @@ func expandContainer(s *schema.Node, e *Element) *Element {
 	return e
 }
 
-// impliedLeaf returns the leaf that a scalar sets when it is given to a container, or nil.
+// scalarLeaf returns the leaf that some scalar sets when it is given to a container, or nil.
+func scalarLeaf(container *schema.Node, value string) *schema.Node {
+	return cmp.Or(impliedLeaf(container), NextHopLeaf(container, value))
+}
+
+// impliedLeaf returns the leaf that any scalar sets when it is given to a container, or nil.
 func impliedLeaf(container *schema.Node) *schema.Node {
 	if value := container.LoneValue(); value != nil {
 		return value
@@ -120,27 +126,37 @@ func flexAlgoWrapper(s *schema.Node) *schema.Node {
 	return s.Child(s.Name + "-" + flexAlgoName)
 }
 
-// netName is the member that gives IS-IS's area address and system ID as one Network Entity Title.
-const netName = "net"
+// NETName is the member that gives IS-IS's area address and system ID as one Network Entity Title.
+const NETName = "net"
 
 // netPattern matches a NET: an area address, a system ID, and a selector of zero (RFC 1195 3.3).
 var netPattern = regexp.MustCompile(`^(.+)\.([[:xdigit:]]{4}\.[[:xdigit:]]{4}\.[[:xdigit:]]{4})\.00$`)
 
-func hasNET(s *schema.Node) bool {
+// HasNET reports whether a node takes a NET.
+func HasNET(s *schema.Node) bool {
 	return s.Child("area-address") != nil && s.Child("system-id") != nil
+}
+
+// SplitNET returns the two parts of a NET.
+func SplitNET(net string) (area, systemID string, err *Error) {
+	parts := netPattern.FindStringSubmatch(net)
+	if parts == nil {
+		return "", "", &Error{
+			Problem: "net is not an area address, a system ID and 00",
+			Fix:     "write it like 49.0001.0000.0000.0001.00; for several areas, use area-address and system-id",
+		}
+	}
+	return parts[1], parts[2], nil
 }
 
 // expandNET returns the two members that a NET stands for.
 func (b *binder) expandNET(parent *Node, e *Element) []*Element {
-	parts := netPattern.FindStringSubmatch(e.Text())
-	if parts == nil {
-		b.fail(parent, e, netName, Error{
-			Problem: "net is not an area address, a system ID and 00",
-			Fix:     "write it like 49.0001.0000.0000.0001.00; for several areas, use area-address and system-id",
-		})
+	area, systemID, err := SplitNET(e.Text())
+	if err != nil {
+		b.fail(parent, e, NETName, *err)
 		return nil
 	}
-	return []*Element{e.leaf("area-address", parts[1]), e.leaf("system-id", parts[2])}
+	return []*Element{e.leaf("area-address", area), e.leaf("system-id", systemID)}
 }
 
 // named returns a copy of an element under another name.

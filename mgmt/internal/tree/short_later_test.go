@@ -69,8 +69,8 @@ func shortFormsUnder(parent *schema.Node) (forms []string) {
 			forms = append(forms, namesTo(s)+" wraps "+s.WrappedList().Name)
 		case impliedLeaf(s) != nil:
 			forms = append(forms, namesTo(s)+" stands for "+impliedLeaf(s).Name)
-		case s.Kind == facts.List && requiredLeaf(s) != nil:
-			forms = append(forms, namesTo(s)+" takes "+requiredLeaf(s).Name)
+		case s.Kind == facts.List && scalarMember(s) != nil:
+			forms = append(forms, namesTo(s)+" takes "+scalarMember(s).Name)
 		}
 		forms = append(forms, shortFormsUnder(s)...)
 	}

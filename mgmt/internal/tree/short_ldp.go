@@ -13,15 +13,20 @@ import (
 
 const (
 	ldpModule = "ietf-mpls-ldp"
-	// LDPWord is what people call the type of instance, and the container, that the model calls mpls-ldp.
-	LDPWord = "ldp"
+	// ldpWord is what people call the type of instance, and the container, that the model calls mpls-ldp.
+	ldpWord = "ldp"
 	ldpType = "mpls-ldp"
 	// ldpName is the name of an instance that is given none. A router has only one.
 	ldpName = "main"
 )
 
-// IsLDP reports whether a node is the container of LDP's instance.
-func IsLDP(s *schema.Node) bool { return s.Module == ldpModule && s.Name == ldpType }
+// ProtocolWord returns what people call a type of instance, which is given without its module.
+func ProtocolWord(instanceType string) string {
+	if instanceType == ldpType {
+		return ldpWord
+	}
+	return instanceType
+}
 
 // GroupsLDPTargets reports whether a node is the container of one family's targets. The model gives it a presence, but
 // that says nothing that a target's address does not.
@@ -31,10 +36,10 @@ func GroupsLDPTargets(s *schema.Node) bool {
 
 // spellOutLDP returns the name of a top-level member, with "ldp" written as the model's type and a name.
 func spellOutLDP(member string) string {
-	if member == LDPWord {
+	if member == ldpWord {
 		return ldpType + " " + ldpName
 	}
-	if name, isLDP := strings.CutPrefix(member, LDPWord+" "); isLDP {
+	if name, isLDP := strings.CutPrefix(member, ldpWord+" "); isLDP {
 		return ldpType + " " + name
 	}
 	return member
@@ -47,9 +52,9 @@ func abbreviateLDP(member string) string {
 	case !isLDP:
 		return member
 	case name == ldpName:
-		return LDPWord
+		return ldpWord
 	}
-	return LDPWord + " " + name
+	return ldpWord + " " + name
 }
 
 // IsImplied reports whether a container may be left out, with its members written in its place.

@@ -3,6 +3,7 @@
 package tree
 
 import (
+	"cmp"
 	_ "embed"
 	"fmt"
 	"slices"
@@ -49,7 +50,7 @@ func isByKey(list *schema.Node, e *Element) bool {
 		return false
 	}
 	first := e.children[0]
-	return !isReserved(list, first.name) && (first.shape != scalar || requiredLeaf(list) != nil)
+	return !isReserved(list, first.name) && (first.shape != scalar || scalarMember(list) != nil)
 }
 
 // isReserved reports whether a word cannot be a key in a mapping by key, because it is more likely a setting that
@@ -90,6 +91,9 @@ func namesTo(s *schema.Node) string {
 	}
 	return namesTo(s.Parent) + "/" + s.Name
 }
+
+// scalarMember returns the child that takes a scalar which is given to an entry in a mapping by key, or nil.
+func scalarMember(list *schema.Node) *schema.Node { return cmp.Or(NextHopOf(list), requiredLeaf(list)) }
 
 // requiredLeaf returns the leaf that an entry must have besides its keys, if there is just one, or else nil.
 func requiredLeaf(list *schema.Node) (required *schema.Node) {
@@ -133,7 +137,7 @@ func (b *binder) expandEntries(parent *Node, list *schema.Node, e *Element) (ent
 
 // entriesByKey returns an entry for each member of a mapping by key.
 func (b *binder) entriesByKey(parent *Node, list *schema.Node, e *Element) (entries []*Element) {
-	required := requiredLeaf(list)
+	implied := scalarMember(list)
 	for _, member := range e.children {
 		keys := keyMembers(list, member, member.name)
 		switch {
@@ -144,8 +148,8 @@ func (b *binder) entriesByKey(parent *Node, list *schema.Node, e *Element) (entr
 			})
 		case member.shape == object || member.shape == null:
 			entries = append(entries, member.holding(append(keys, member.children...)...))
-		case member.shape == scalar && required != nil:
-			entries = append(entries, member.holding(append(keys, member.named(required.FullName()))...))
+		case member.shape == scalar && implied != nil:
+			entries = append(entries, member.holding(append(keys, member.named(implied.FullName()))...))
 		default:
 			b.fail(parent, member, list.QualifiedName(), notAnObjectError(list))
 		}
@@ -154,8 +158,11 @@ func (b *binder) entriesByKey(parent *Node, list *schema.Node, e *Element) (entr
 }
 
 // keyMembers returns a member for each key that a text gives, on the line of an element. Spaces part the keys, and
-// the last one takes the rest of the text.
+// the last one takes the rest of the text. An interface's address may bring its prefix length.
 func keyMembers(list *schema.Node, at *Element, values string) (members []*Element) {
+	if address, length, isPrefix := strings.Cut(values, "/"); isPrefix && PrefixLength(list) != nil {
+		return []*Element{at.leaf(list.Keys[0], address), at.leaf(PrefixLength(list).Name, length)}
+	}
 	for i, value := range strings.SplitN(values, " ", len(list.Keys)) {
 		members = append(members, at.leaf(list.Keys[i], value))
 	}

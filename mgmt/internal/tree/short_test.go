@@ -121,6 +121,7 @@ func (g generator) configuration() *Node {
 func TestAnyConfigurationReadsBackFromItsShortForm(t *testing.T) {
 	g := generator{Rand: rand.New(rand.NewPCG(1, 2)), values: map[*schema.Node][]string{}}
 	unseen := []string{" net: ", "interface-defaults:", "\nisis ", "\nospfv3 ", "control-plane-protocols:", " metric: 1", " bfd: true"}
+	unseen = append(unseen, "address: 10.0.0.1/", "address: [10.0.0.", "/24: 10.0.0.", "next-hop: 10.0.0.")
 	for range 500 {
 		short := checkShortForm(t, g.configuration())
 		unseen = slices.DeleteFunc(unseen, func(form string) bool { return strings.Contains(short, form) })
@@ -137,6 +138,7 @@ func FuzzShortForm(f *testing.F) {
 		"isis a: {net: 49.0001.0000.0000.0001.00, interface-defaults: {metric: 5, bfd: true}, interfaces: [lo, e1, e2]}",
 		"ospfv2 a: {vrf: b, interface-defaults/cost: 1, areas: {0: {segment-routing: true, interfaces: {e1: , e2: {cost: 2}}}}}",
 		"routing/segment-routing/sr-mpls: {srgb: 16000 23999, bindings/connected-prefix-sid-map: {10.0.0.1/32: 1}}",
+		"interfaces/interface: {lo: {address: [10.0.0.1/32, '::1/128']}}\nstatic a: {ipv4: {10.0.0.0/8: blackhole}}",
 		"key-chains: {core: {key: {1: {crypto-algorithm: md5, key-string/keystring: a}}}}\nstatic a: {ipv4: [10.0.0.0/8]}",
 	} {
 		f.Add(seed)

@@ -31,7 +31,7 @@ func shortForm(root *Node) *Element {
 	return top
 }
 
-// dropImpliedInterfaces removes what declareInterfaces would put back.
+// dropImpliedInterfaces removes what DeclareInterfaces would put back.
 func dropImpliedInterfaces(root *Node) {
 	wrapper := root.child(interfaceList().Parent)
 	if wrapper == nil {
@@ -121,7 +121,7 @@ func isAncestor(ancestor, s *schema.Node) bool {
 
 // takeNET removes a system ID and an only area address from n, and returns them as a NET. Otherwise it returns nil.
 func takeNET(n *Node) *Element {
-	if !hasNET(n.Schema) {
+	if !HasNET(n.Schema) {
 		return nil
 	}
 	area := n.child(n.Schema.Child("area-address"))
@@ -131,7 +131,7 @@ func takeNET(n *Node) *Element {
 		return nil
 	}
 	n.Children = slices.DeleteFunc(n.Children, func(child *Node) bool { return child == area || child == systemID })
-	return &Element{name: netName, form: schema.String, text: area.Value + "." + systemID.Value + ".00"}
+	return &Element{name: NETName, form: schema.String, text: area.Value + "." + systemID.Value + ".00"}
 }
 
 // takeDefaults removes the settings that all the links of a protocol's container share, and returns them as one
@@ -200,14 +200,21 @@ func (s shortener) member(instances []*Node) *Element {
 		return s.list(instances).named(name)
 	case holdsOnlyEntries(n):
 		return s.list(n.Children).named(name)
-	case len(n.Children) == 1 && n.Children[0].Schema == impliedLeaf(n.Schema):
+	case isScalar(n):
 		return shortValue(n.Children[0]).named(name)
+	case len(n.Children) == 0 && n.Schema.Presence && impliedLeaf(n.Schema) == nil && n.Schema.WrappedList() == nil:
+		return &Element{name: name, form: schema.Boolean, text: "true"}
 	}
 	e := s.mapping(n)
 	if only := e.Only(); only != nil {
 		return only.named(name + "/" + only.name)
 	}
 	return e.named(name)
+}
+
+// isScalar reports whether a container can be written as the value of the one leaf that is in it.
+func isScalar(n *Node) bool {
+	return len(n.Children) == 1 && n.Children[0].Schema == scalarLeaf(n.Schema, n.Children[0].Value)
 }
 
 // holdsOnlyEntries reports whether a container can be written as the list that is in it.
@@ -220,6 +227,9 @@ func holdsOnlyEntries(n *Node) bool {
 
 // list returns the entries of a list: as their keys if they have nothing else, or else by key, or else in full.
 func (s shortener) list(entries []*Node) *Element {
+	if addresses := shortAddresses(entries); addresses != nil {
+		return addresses
+	}
 	list := entries[0].Schema
 	var keys []string
 	allBare := true
@@ -257,6 +267,9 @@ func (s shortener) entryWithoutKeys(entry *Node) *Element {
 	rest := &Node{Schema: entry.Schema, Children: entry.Children[len(entry.Schema.Keys):]}
 	if len(rest.Children) == 1 && rest.Children[0].Schema == requiredLeaf(entry.Schema) {
 		return shortValue(rest.Children[0])
+	}
+	if len(rest.Children) == 1 && rest.Children[0].Schema == NextHopOf(entry.Schema) && isScalar(rest.Children[0]) {
+		return shortValue(rest.Children[0].Children[0])
 	}
 	return s.mapping(rest)
 }

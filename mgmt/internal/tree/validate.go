@@ -99,6 +99,9 @@ func (v *validator) checkMandatory(nearest, n *Node, s *schema.Node) {
 			fault.Tag = DataMissing
 			fault.AppTag = "missing-choice"
 			fault.Info.Choice = child.Cases[0].Choice
+			if alternatives := namesInChoice(s, child.Cases[0].Choice); len(alternatives) > 1 {
+				fault.Fix = "add one of: " + strings.Join(alternatives, ", ")
+			}
 			v.errors.add(nearest, fault)
 			return
 		case child.IsKey(), child.Mandatory && n.inActiveCase(child):
@@ -107,6 +110,16 @@ func (v *validator) checkMandatory(nearest, n *Node, s *schema.Node) {
 			v.checkMandatory(nearest, nil, child)
 		}
 	}
+}
+
+// namesInChoice returns the settings of a node that are in some outermost choice.
+func namesInChoice(s *schema.Node, choice string) (names []string) {
+	for _, child := range s.Settings() {
+		if len(child.Cases) > 0 && child.Cases[0].Choice == choice {
+			names = append(names, child.Name)
+		}
+	}
+	return names
 }
 
 // hasChosen reports whether a child of n is in some case of an outermost choice.

@@ -63,7 +63,7 @@ func For(node *tree.Node) string {
 		switch {
 		case startsAtInstance(path[i:]):
 			// Nothing that leads to an instance need be said.
-			words = []string{withoutModule(step.Keys[s.Keys[0]])}
+			words = []string{protocolWord(step.Keys[s.Keys[0]])}
 			if name := step.Keys[s.Keys[1]]; name != firstInstance {
 				words = append(words, instanceWord, name)
 			}

@@ -9,6 +9,7 @@
 //	names.go    which words lead on from a node, and which of them a shortened one means
 //	parse.go    from word to word, and from one setting to the next
 //	values.go   keys and values
+//	errors.go   why a word is refused, and what may have been meant
 //	apply.go    the entries that were implied, and the edit
 //	next.go     the words that may follow
 //	help.go     a line about each, from the schema or from help.txt

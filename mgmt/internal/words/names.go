@@ -26,11 +26,17 @@ func (n name) node() *schema.Node { return n.route[len(n.route)-1] }
 // isEntry reports whether the word begins a list entry or a protocol's instance.
 func (n name) isEntry() bool { return n.node().Kind == facts.List || isInstance(n.node()) }
 
+// isOnlyProtocol reports whether the word is for a container that has just one type of instance. That has two names.
+func (n name) isOnlyProtocol() bool { return len(n.node().InstanceTypes()) == 1 }
+
 // isInstance reports whether a node holds the settings of one type of a list's entries, as isis does for
 // control-plane-protocol (RFC 8349 5.3).
 func isInstance(s *schema.Node) bool { return len(s.InstanceTypes()) > 0 }
 
 func withoutModule(identity string) string { return identity[strings.Index(identity, ":")+1:] }
+
+// protocolWord returns the word for a type of instance.
+func protocolWord(identity string) string { return tree.ProtocolWord(withoutModule(identity)) }
 
 // children returns the children of a node that a command can name.
 func (m Mode) children(s *schema.Node) []*schema.Node {
@@ -64,6 +70,7 @@ func (m Mode) namesUnder(top *schema.Node) (names []name) {
 			case isInstance(child):
 				names = append(names, instanceNames(n)...)
 			case inEntry && !n.isEntry():
+			case child.IsLeaf() && distance > 0 && tree.HoldsAddresses(parent): // It would not say which family it is for.
 			case !child.IsLeaf() || distance == 0 || distance == 1 && !tree.IsGeneric(child):
 				names = append(names, n)
 			}
@@ -73,7 +80,7 @@ func (m Mode) namesUnder(top *schema.Node) (names []name) {
 				search(child, n.route, distance, inEntry)
 			case isInstance(child):
 				search(child, n.route, distance+2, inEntry) // What one protocol has gives way to what the router has.
-			case child.IsNonPresenceContainer() || child.Kind == facts.List || tree.GroupsLDPTargets(child):
+			case child.IsNonPresenceContainer() || child.Kind == facts.List || isFamily(child):
 				search(child, n.route, distance+1, inEntry || child.Kind == facts.List)
 			}
 		}
@@ -82,16 +89,17 @@ func (m Mode) namesUnder(top *schema.Node) (names []name) {
 	return names
 }
 
+// isFamily reports whether a container, though it has a presence, only says which family the addresses in it are of.
+func isFamily(s *schema.Node) bool { return tree.GroupsLDPTargets(s) || tree.HoldsAddresses(s) }
+
 // instanceNames returns the words for a protocol: its container's name and, if it has several types, theirs.
 // They are the commonest first words, so none is nearer.
 func instanceNames(container name) []name {
 	container.distance = 0
-	if tree.IsLDP(container.node()) {
-		container.word = tree.LDPWord
-	}
 	protocols := container.node().InstanceTypes()
 	if len(protocols) == 1 {
 		container.protocol = protocols[0]
+		container.word = protocolWord(protocols[0])
 		return []name{container}
 	}
 
@@ -110,7 +118,7 @@ func spelt(names []name, word string) []name {
 		word = "interface" // Operators' fingers know this one, whatever other names begin with it.
 	}
 	return nearest(names, func(n name) bool {
-		return n.word == word || n.node().FullName() == word || tree.IsLDP(n.node()) && n.node().Name == word
+		return n.word == word || n.node().FullName() == word || n.node().Name == word && n.isOnlyProtocol()
 	})
 }
 
@@ -150,8 +158,11 @@ func choose(found []name, word string, after []string) (name, *tree.Error) {
 
 	namesakeList := func(n name) bool { return n.word == first.word && len(n.node().Keys) > 0 }
 	if len(after) > 0 && !slices.ContainsFunc(found, func(n name) bool { return !namesakeList(n) }) {
-		refusesKey := func(n name) bool { return !accepts(n.node().Child(n.node().Keys[0]), after[0]) }
-		if left := slices.DeleteFunc(slices.Clone(found), refusesKey); len(left) == 1 {
+		refusesKey := func(n name) bool { return !acceptsKey(n.node(), after[0]) }
+		switch left := slices.DeleteFunc(slices.Clone(found), refusesKey); len(left) {
+		case 0:
+			return name{}, noKeyFitsError(found, after[0])
+		case 1:
 			return left[0], nil
 		}
 	}
@@ -161,6 +172,14 @@ func choose(found []name, word string, after []string) (name, *tree.Error) {
 		choices = append(choices, n.among(found))
 	}
 	return name{}, &tree.Error{Problem: fmt.Sprintf("%.60q is ambiguous", word), Fix: "use one of: " + strings.Join(choices, ", ")}
+}
+
+// acceptsKey reports whether a word can be the first key of a list.
+func acceptsKey(list *schema.Node, word string) bool {
+	if tree.PrefixLength(list) != nil {
+		word, _, _ = strings.Cut(word, "/")
+	}
+	return accepts(list.Child(list.Keys[0]), word)
 }
 
 // among returns the words that tell a name from some others: its own, after those of its place if it has a namesake.

@@ -33,6 +33,9 @@ func Next(mode Mode, words []string, letters string, entries Entries) (choices [
 	if p.wanted != nil {
 		choices = valueChoices(p.wanted, entries)
 	}
+	if p.wantsNET {
+		choices = []northbound.Choice{{Help: tree.NETName + ": " + netHelp}}
+	}
 	// A command that reads may end before a key, but no name can stand in the key's place.
 	if err == nil && (p.wanted == nil || mode == Set || !p.wanted.Schema().IsKey()) {
 		choices = append(choices, p.nameChoices(letters)...)
@@ -54,6 +57,9 @@ func (p *parser) nameChoices(letters string) (choices []northbound.Choice) {
 		}
 		if p.bare && level > 0 && isInstance(s.path.Schema()) && !strings.Contains(s.words, " ") {
 			choices = append(choices, northbound.Choice{Word: instanceWord, Help: "One instance, by its name"})
+		}
+		if p.mode == Set && tree.HasNET(s.path.Schema()) && level == len(p.scopes)-1 {
+			choices = append(choices, northbound.Choice{Word: tree.NETName, Help: "The area and the system ID, as one"})
 		}
 		if p.bare || s.isEntry() {
 			break
@@ -81,7 +87,7 @@ func valueChoices(path tree.Path, entries Entries) (choices []northbound.Choice)
 		choices = append(choices, northbound.Choice{Word: word, Help: namedValueHelp(leaf, word)})
 	}
 	if len(named) == 0 {
-		choices = append(choices, northbound.Choice{Help: leaf.Name + ": " + valueHelp(leaf)})
+		choices = append(choices, northbound.Choice{Help: tree.LeafName(leaf) + ": " + valueHelp(leaf)})
 	}
 	return choices
 }

@@ -1,12 +1,10 @@
 package words
 
 import (
-	"fmt"
 	"maps"
 	"slices"
 	"strings"
 
-	"github.com/segue-routing/segue/internal/base/text"
 	"github.com/segue-routing/segue/mgmt/internal/schema"
 	"github.com/segue-routing/segue/mgmt/internal/schema/facts"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
@@ -44,6 +42,15 @@ type Target struct {
 type scope struct {
 	path  tree.Path
 	words string // These led to it from the scope before.
+	// after is the entry that the words had left, if they started again from the top to get here.
+	after *leftEntry
+}
+
+// leftEntry is an entry that the words have finished with.
+type leftEntry struct {
+	list  *schema.Node
+	place string // These words named it.
+	bare  bool   // Nothing was said of it.
 }
 
 func (s scope) isEntry() bool {
@@ -51,14 +58,17 @@ func (s scope) isEntry() bool {
 }
 
 type parser struct {
-	mode    Mode
-	rest    []string // the words that have not been read
-	scopes  []scope  // the root first
-	bare    bool     // nothing has been named or set in the innermost scope
-	targets []Target
-	summary []string
-	wanted  tree.Path // the leaf or key whose value could have followed the last word
-	names   map[*schema.Node][]name
+	mode     Mode
+	rest     []string // the words that have not been read
+	scopes   []scope  // the root first
+	bare     bool     // nothing has been named or set in the innermost scope
+	targets  []Target
+	summary  []string
+	wanted   tree.Path    // the leaf or key whose value could have followed the last word
+	wantsNET bool         // a NET could have followed it
+	last     string       // the last word that has been read
+	leaf     *schema.Node // the leaf that the last setting has named, if that was the last thing read
+	names    map[*schema.Node][]name
 }
 
 func newParser(mode Mode, words []string) *parser {
@@ -78,9 +88,9 @@ func Parse(mode Mode, words []string) (Command, *tree.Error) {
 }
 
 func (p *parser) take() string {
-	word := p.rest[0]
+	p.last = p.rest[0]
 	p.rest = p.rest[1:]
-	return word
+	return p.last
 }
 
 func (p *parser) innermost() scope { return p.scopes[len(p.scopes)-1] }
@@ -92,21 +102,57 @@ func (p *parser) add(path tree.Path, value string) {
 
 func (p *parser) readAll() *tree.Error {
 	for len(p.rest) > 0 {
-		level, n, err := p.lookUp(p.take())
-		if err != nil {
-			return err
-		}
-		if level < len(p.scopes)-1 {
-			if err := p.finishScope(); err != nil {
-				return err
-			}
-			p.scopes = p.scopes[:level+1]
-		}
-		if err := p.follow(n); err != nil {
+		if err := p.readName(); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// readName reads one name, with its keys or its value.
+func (p *parser) readName() *tree.Error {
+	word := p.take()
+	if word == tree.NETName && p.mode == Set && tree.HasNET(p.innermost().path.Schema()) {
+		p.leaf = nil
+		return p.readNET()
+	}
+	level, n, err := p.lookUp(word)
+	if p.isProtocolOfEntry() && (err != nil || !n.isEntry()) {
+		return p.protocolFirstError()
+	}
+	if err != nil {
+		return err
+	}
+
+	var left *leftEntry
+	if level < len(p.scopes)-1 {
+		if level == 0 {
+			left = p.innermostEntry()
+		}
+		if err := p.finishScope(); err != nil {
+			return err
+		}
+		p.scopes = p.scopes[:level+1]
+	}
+	p.leaf = nil
+	return p.follow(n, left)
+}
+
+// innermostEntry returns the list entry that the words are in, or nil.
+func (p *parser) innermostEntry() *leftEntry {
+	for _, s := range slices.Backward(p.scopes) {
+		if s.path.Schema().Kind == facts.List {
+			return &leftEntry{list: s.path.Schema(), place: p.place(), bare: p.bare}
+		}
+	}
+	return nil
+}
+
+// isProtocolOfEntry reports whether the words so far are like "interface eth1 isis". Other routers have a protocol's
+// settings under the interface, so what follows is likely meant for that, and must not be given to the whole instance.
+func (p *parser) isProtocolOfEntry() bool {
+	s := p.innermost()
+	return p.bare && s.after != nil && s.after.bare && isInstance(s.path.Schema())
 }
 
 // lookUp returns what a word means, and the level of the scope in which it does. A word in full beats a shortened one,
@@ -115,7 +161,7 @@ func (p *parser) lookUp(word string) (level int, n name, err *tree.Error) {
 	for _, inFull := range []bool{true, false} {
 		for level := range slices.Backward(p.scopes) {
 			found := spelt(p.namesAt(level), word)
-			if !inFull && word != "" && (!p.bare || !p.leavesEntry(level)) {
+			if !inFull && word != "" && p.allowsShortened(level) {
 				found = begun(p.namesAt(level), word)
 			}
 			if len(found) > 0 {
@@ -125,6 +171,19 @@ func (p *parser) lookUp(word string) (level int, n name, err *tree.Error) {
 		}
 	}
 	return 0, name{}, p.unknownError(word)
+}
+
+// allowsShortened reports whether the next word may be a shortened one of the scope at some level. It may not where a
+// stray word is likely, and would by chance begin the name of something far away: "description uplink to r2" must not
+// make a topology r2.
+func (p *parser) allowsShortened(level int) bool {
+	startsAgain := level == 0 && (len(p.scopes) > 1 || len(p.targets) > 0)
+	return !startsAgain && !p.followsText() && (!p.bare || !p.leavesEntry(level))
+}
+
+// followsText reports whether the last word was a description or a secret, which may have been meant to go on.
+func (p *parser) followsText() bool {
+	return p.mode == Set && p.leaf != nil && (p.leaf.Name == "description" || tree.IsSecret(p.leaf) || tree.IsSecret(p.leaf.Parent))
 }
 
 // leavesEntry reports whether going out to the scope at some level ends a list entry or an instance.
@@ -151,7 +210,7 @@ func (p *parser) namesAt(level int) []name {
 }
 
 // follow goes to the node that a word names, and reads its keys or its value.
-func (p *parser) follow(n name) *tree.Error {
+func (p *parser) follow(n name, after *leftEntry) *tree.Error {
 	path := p.innermost().path
 	for _, s := range n.route {
 		path = extend(path, s)
@@ -175,7 +234,7 @@ func (p *parser) follow(n name) *tree.Error {
 		return err
 	}
 
-	p.scopes = append(p.scopes, scope{path, strings.Join(p.summary[start:], " ")})
+	p.scopes = append(p.scopes, scope{path, strings.Join(p.summary[start:], " "), after})
 	p.bare = true
 	return p.readOwnValue(path)
 }
@@ -206,8 +265,13 @@ func clonePath(path tree.Path) tree.Path {
 func (p *parser) finishScope() *tree.Error {
 	path := p.innermost().path
 	s := path.Schema()
+	after := p.innermost().after
 	switch own := ownLeaf(s); {
 	case !p.bare:
+	case p.isProtocolOfEntry():
+		return p.protocolFirstError()
+	case after != nil && after.list.Name != s.Name:
+		return p.strayError()
 	case p.mode != Set || s.Kind == facts.List:
 		p.add(path, "")
 	case own != nil && isBoolean(own):
@@ -220,54 +284,4 @@ func (p *parser) finishScope() *tree.Error {
 		return &tree.Error{Problem: p.place() + " needs a setting", Fix: "add one of: " + strings.Join(p.offered(), ", ")}
 	}
 	return nil
-}
-
-// place returns the words for the innermost scope.
-func (p *parser) place() string {
-	if len(p.scopes) == 1 {
-		return "the top level"
-	}
-	var words []string
-	for _, s := range p.scopes[1:] {
-		words = append(words, s.words)
-	}
-	return strings.Join(words, " ")
-}
-
-// offered returns the words that are nearest in the innermost scope.
-func (p *parser) offered() (words []string) {
-	for _, n := range begun(p.namesAt(len(p.scopes)-1), "") {
-		words = append(words, n.word)
-	}
-	return words
-}
-
-func (p *parser) unknownError(word string) *tree.Error {
-	if p.mode.reads() && !p.bare {
-		return &tree.Error{Problem: fmt.Sprintf("%.60q comes after a leaf", word), Fix: "remove it"}
-	}
-
-	// The word was most likely meant for the entry, and not for a container in it that has had its value.
-	for len(p.scopes) > 1 && !p.bare && !p.innermost().isEntry() {
-		p.scopes = p.scopes[:len(p.scopes)-1]
-	}
-	err := &tree.Error{Tag: tree.UnknownElement, Problem: fmt.Sprintf("%s has no %.60q", p.place(), word)}
-	own := ownLeaf(p.innermost().path.Schema())
-	switch child := p.innermost().path.Schema().Child(word); {
-	case child != nil && child.Unsupported:
-		err.Problem = fmt.Sprintf("segue does not implement %q", word)
-	case child != nil && child.IsKey():
-		err.Problem = fmt.Sprintf("%q is a key of %s", word, child.Parent.Name)
-		err.Fix = "give its value straight after " + child.Parent.Name
-	case child != nil && child.State:
-		err.Problem = fmt.Sprintf("%q is state, and not configuration", word)
-		err.Fix = "read it with segue get"
-	case tree.IsInterfaceSetting(p.innermost().path.Schema(), word):
-		err.Fix = "it holds for all protocols: leave the protocol out, as in interface NAME " + word
-	case p.mode == Delete && p.bare && own != nil && accepts(own, word):
-		err.Fix = "leave the value out"
-	default:
-		err.Fix = text.Suggest(word, p.offered())
-	}
-	return err
 }

@@ -93,7 +93,11 @@ func (p *parser) readKeys(path tree.Path) *tree.Error {
 
 func (p *parser) readKey(entry tree.Step, key *schema.Node) *tree.Error {
 	word := p.take()
-	if err := entry.SetKey(key.Name, word); err != nil {
+	value := word
+	if tree.PrefixLength(entry.Schema) != nil {
+		value, _, _ = strings.Cut(word, "/")
+	}
+	if err := entry.SetKey(key.Name, value); err != nil {
 		return &tree.Error{Problem: fmt.Sprintf("%s %s: %s", entry.Schema.Name, key.Name, err.Problem), Fix: err.Fix}
 	}
 	p.summary = append(p.summary, word)
@@ -123,12 +127,17 @@ func (p *parser) readValue(path tree.Path) *tree.Error {
 	default:
 		p.add(path, p.take())
 	}
+	p.leaf = leaf
 	return nil
 }
 
 // readOwnValue reads a value that is given to a container or an entry, if there is one: YAML, or that of its own leaf.
 func (p *parser) readOwnValue(path tree.Path) *tree.Error {
 	own := ownLeaf(path.Schema())
+	if p.mode == Set {
+		p.readPrefixLength(path)
+		p.readNextHop(path)
+	}
 	switch {
 	case p.atYAML():
 		p.add(path, p.take())
@@ -140,6 +149,54 @@ func (p *parser) readOwnValue(path tree.Path) *tree.Error {
 	case p.atValueOf(own):
 		p.add(extend(path, own), p.take())
 	}
+	return nil
+}
+
+// readPrefixLength sets the length that has come with the key of an interface's address, as in 192.0.2.1/32.
+func (p *parser) readPrefixLength(path tree.Path) {
+	leaf := tree.PrefixLength(path.Schema())
+	if _, length, given := strings.Cut(p.last, "/"); given && leaf != nil {
+		p.add(extend(path, leaf), length)
+	}
+}
+
+// readNextHop reads an address, or a special next hop like blackhole, that is given straight to a static route or to its
+// next-hop. No name has a dot, and none that has a colon has two, so such a word is an address even if it is a bad one.
+func (p *parser) readNextHop(path tree.Path) {
+	if container := tree.NextHopOf(path.Schema()); container != nil {
+		path = extend(path, container)
+	}
+	address := tree.NextHopLeaf(path.Schema(), "")
+	switch {
+	case address == nil || p.atYAML():
+	case len(p.rest) == 0:
+		p.wanted = extend(path, address)
+	default:
+		word := p.rest[0]
+		isAddress := strings.Contains(word, ".") || strings.Count(word, ":") > 1
+		if leaf := tree.NextHopLeaf(path.Schema(), word); leaf != address || isAddress {
+			p.add(extend(path, leaf), p.take())
+		}
+	}
+}
+
+// netHelp describes the value of net.
+const netHelp = "an area address, a system ID and 00, like 49.0001.0000.0000.0001.00"
+
+// readNET reads what follows the word net. As in a short file, it sets the system ID and adds an area address.
+func (p *parser) readNET() *tree.Error {
+	p.summary = append(p.summary, tree.NETName)
+	if len(p.rest) == 0 {
+		p.wantsNET = true
+		return &tree.Error{Problem: tree.NETName + " needs a value", Fix: "add " + netHelp}
+	}
+	area, systemID, err := tree.SplitNET(p.take())
+	if err != nil {
+		return err
+	}
+	path := p.innermost().path
+	p.add(extend(path, path.Schema().Child("area-address")), area)
+	p.add(extend(path, path.Schema().Child("system-id")), systemID)
 	return nil
 }
 

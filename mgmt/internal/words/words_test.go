@@ -27,6 +27,11 @@ func outcome(mode Mode, line string) string {
 
 const eth1 = "[type=isis]/isis/interfaces/interface[name=eth1]"
 
+const (
+	address = "/interfaces/interface[name=lo]/ipv4/address[ip=192.0.2.4]"
+	route   = "/static-routes/ipv6/route[destination-prefix=::/0]"
+)
+
 const flexSID = "/routing/segment-routing/sr-mpls/bindings/connected-prefix-sid-map" +
 	"/connected-prefix-sid[prefix=::1/128][algorithm=flex-algo-128]/start-sid 5"
 
@@ -61,6 +66,35 @@ var examples = []struct {
 	{ReadState, "isis interface", "[type=isis]/isis/interfaces/interface"},
 	{ReadState, "isis hostnames", "[type=isis]/isis/hostnames"},
 
+	// Addresses are written as on other routers.
+	{Set, "interface lo ipv4 address 192.0.2.4/32", address + "/prefix-length 32"},
+	{Set, "interface lo address 192.0.2.4/32", address + "/prefix-length 32"},
+	{Set, "interface lo address 192.0.2.4 prefix-length 32", address + "/prefix-length 32"},
+	{Delete, "interface lo address 192.0.2.4/32", address},
+	{Delete, "interface lo address ::1/128", "/interfaces/interface[name=lo]/ipv6/address[ip=::1]"},
+	{Set, "route ::/0 ::1 tag 1", route + "/next-hop/next-hop-address ::1; " + route + "/tag 1"},
+	{Set, "route ::/0 next-hop ::1", route + "/next-hop/next-hop-address ::1"},
+	{Set, "route ::/0 blackhole", route + "/next-hop/special-next-hop blackhole"},
+	{Set, "route ::/0 fe80::1 out e", route + "/next-hop/next-hop-address fe80::1; " + route + "/next-hop/outgoing-interface e"},
+	{Set, "isis net 49.01.0000.0000.0001.00", "[type=isis]/isis/area-address 49.01; [type=isis]/isis/system-id 0000.0000.0001"},
+	{Set, "isis net 49.01", "net is not an area address, a system ID and 00; fix: "},
+
+	// A stray word, or a habit from another router, changes nothing far away.
+	{Set, "interface e description uplink to r2", `interface e has no "to"; fix: if the value has spaces`},
+	{Set, "interface e description a dr", `interface e has no "dr"; fix: if the value has spaces`},
+	{Set, "key-chain k key 1 keystring two words", "what follows the value of keystring is no setting's whole name; fix: if"},
+	{Set, "interface e isis enabled false", `interface e has no "isis"; fix: name the protocol first`},
+	{Set, "interface e isis passive", `interface e has no "isis"; fix: name the protocol first`},
+	{Delete, "interface e isis", `interface e has no "isis"; fix: name the protocol first`},
+	{Delete, "isis interface e metric ospf", `isis interface e metric has no "ospf"; fix: `},
+	{Delete, "isis interface e key-chain sys", "delete takes no value for key-chain; fix: "},
+	{Delete, "isis interface e key-chain system", `isis interface e has no "system"; fix: `},
+	{Set, "ospf interface e cost 5 key-chain k", `ospf interface e has no "key-chain"; fix: `},
+	{Delete, "ospf interface e key-chain k", `ospf interface e has no "key-chain"; fix: `},
+	{Set, "isis interface e passive hostn a", `isis interface e has no "hostn"; fix: to start again from the top`},
+	{Delete, "interface eth1 isis interface eth1", "/interfaces/interface[name=eth1]; " + eth1},
+	{Delete, "key-chain a key-chain b", "/key-chains/key-chain[name=a]; /key-chains/key-chain[name=b]"},
+
 	// What an entry lacks is not looked for in its parent, and a slip never deletes the entry.
 	{Set, "isis interface eth1 metric 5 lsp-mtu 1400", `isis interface eth1 has no "lsp-mtu"; fix: `},
 	{Set, "isis interface eth1 metric 5 description x", `isis interface eth1 has no "description"; fix: `},
@@ -69,7 +103,12 @@ var examples = []struct {
 	{Delete, "isis interface eth1 passive no", "delete takes no value for passive; fix: "},
 	{Set, "preference 5", `the top level has no "preference"; fix: `},
 	{Set, "isis level-1 5", `"level-1" is ambiguous; fix: use one of: metric-type level-1, default-metric level-1, `},
-	{Set, "route x", `"route" is ambiguous; fix: use one of: static-routes ipv4 route, static-routes ipv6 route`},
+	{Set, "route x", `route: "x" is not valid; fix: use an IPv4 prefix`},
+	{ReadConfig, "route", `"route" is ambiguous; fix: use one of: static-routes ipv4 route, static-routes ipv6 route`},
+	{Set, "static x", `static has no "x"; fix: use one of: route$`},
+	{Set, "static main route ::/0 ::1", `static has no "main"; fix: to name an instance, write: static instance main;`},
+	{Set, "isis core interface eth1", `isis has no "core"; fix: to name an instance, write: isis instance core;`},
+	{Delete, "route ::/0 next-hop-address ::1", "delete takes no value for next-hop-address; fix: "},
 	{Set, "isis spf-control", "isis spf-control needs a setting; fix: add one of: paths, ietf-spf-delay"},
 	{Set, "isis nsr", `segue does not implement "nsr"`},
 	{ReadState, "hostname a", `"a" comes after a leaf; fix: `},
@@ -78,7 +117,7 @@ var examples = []struct {
 func TestWhatWordsMean(t *testing.T) {
 	for _, example := range examples {
 		got := outcome(example.mode, example.line)
-		if got != example.want && (!strings.Contains(example.want, "; fix: ") || !strings.HasPrefix(got, example.want)) {
+		if got != example.want && (!strings.Contains(example.want, "; fix: ") || !strings.HasPrefix(got+"$", example.want)) {
 			t.Errorf("%s\n got: %s\nwant: %s", example.line, got, example.want)
 		}
 	}

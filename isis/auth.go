@@ -39,7 +39,7 @@ func (in *instance) verify(c *circuit, frame packet.Frame, pdu packet.PDU) (*key
 	if lsp, isLSP := pdu.(*packet.LSP); isLSP && len(keys) > 0 && !lsp.Purged() && hasOriginator(tlvs) {
 		return nil, fmt.Errorf("%w: it names who purged it, and is no purge", keychain.ErrFailed)
 	}
-	return packet.Authenticator{Keys: keys}.Match(frame.PDU, in.now)
+	return packet.Authenticator{Keys: keys}.Verify(frame.PDU, in.now)
 }
 
 // authenticate reports whether a received PDU may be used (RFC 5304, RFC 5310). It counts and reports one that may not.

@@ -46,7 +46,7 @@ func (in *instance) authenticate(c *circuit, p *packet.Packet, received igp.Pack
 // verifyAndDispatch dispatches a packet if it is signed with one of the circuit's keys, and is no replay.
 func (in *instance) verifyAndDispatch(c *circuit, p *packet.Packet, received igp.Packet) {
 	auth := c.config.Authentication
-	key, sequence, err := auth.Match(p, received.Data, received.From, in.now)
+	key, sequence, err := auth.Verify(p, received.Data, received.From, in.now)
 	if err != nil {
 		mismatch := ospfdata.AuthFailure
 		if errors.Is(err, keychain.ErrType) {

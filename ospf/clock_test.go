@@ -75,7 +75,7 @@ func TestSequenceNumbersRiseAcrossRestartsWhateverTheDate(t *testing.T) {
 				out := in.Poll(now)
 				for _, sent := range out.Packets {
 					p, _ := packet.Decode(sent.Data)
-					sequence, err := config.Authentication.Verify(p, sent.Data, sent.From, time.Time{})
+					_, sequence, err := config.Authentication.Verify(p, sent.Data, sent.From, time.Time{})
 					if err != nil || sequence < last || sequence == last && version == packet.V3 {
 						t.Fatalf("%s in %d: %d follows %d (%v)", version, year, sequence, last, err)
 					}

@@ -51,14 +51,9 @@ func (a Authenticator) Sign(pdu []byte, now time.Time) []byte {
 }
 
 // Verify checks an encoded PDU against the keys that the chain accepts at the time now. Decode must have
-// accepted the PDU. An error matches keychain.ErrType or keychain.ErrFailed.
-func (a Authenticator) Verify(pdu []byte, now time.Time) error {
-	_, err := a.Match(pdu, now)
-	return err
-}
-
-// Match is Verify, and also returns the key that the PDU is signed with. That is nil if the chain is empty.
-func (a Authenticator) Match(pdu []byte, now time.Time) (*keychain.Key, error) {
+// accepted the PDU. It returns the key that the PDU is signed with, which is nil if the chain is empty.
+// An error matches keychain.ErrType or keychain.ErrFailed.
+func (a Authenticator) Verify(pdu []byte, now time.Time) (*keychain.Key, error) {
 	keys := a.Keys.AcceptKeys(now)
 	if len(keys) == 0 {
 		return nil, nil

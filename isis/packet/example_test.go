@@ -80,9 +80,11 @@ func ExampleAuthenticator() {
 
 	now := time.Now()
 	signed := ours.Sign(hello.Encode(), now)
-	fmt.Println(ours.Verify(signed, now))
-	fmt.Println(theirs.Verify(signed, now))
+	key, err := ours.Verify(signed, now)
+	fmt.Println(key.ID, err)
+	_, err = theirs.Verify(signed, now)
+	fmt.Println(err)
 	// Output:
-	// <nil>
+	// 1 <nil>
 	// authentication failed: wrong secret: key 1 there is not the same as here
 }

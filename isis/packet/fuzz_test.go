@@ -139,7 +139,7 @@ func checkEncoding(t *testing.T, pdu packet.PDU, data []byte) {
 // checkSigning verifies the PDU as it came, which may fail, and then as we would sign it, which must not.
 func checkSigning(t *testing.T, pdu packet.PDU, data []byte) {
 	auth := packet.Authenticator{Keys: fuzzKeys}
-	_ = auth.Verify(data, time.Time{})
+	_, _ = auth.Verify(data, time.Time{})
 
 	// A purge that has content is rightly refused, and a huge PDU has no room for a signature.
 	encoded := pdu.Encode()
@@ -147,7 +147,7 @@ func checkSigning(t *testing.T, pdu packet.PDU, data []byte) {
 		return
 	}
 	key := fuzzKeys[len(data)%len(fuzzKeys)]
-	if err := auth.Verify(signWith(key, encoded), time.Time{}); err != nil {
+	if _, err := auth.Verify(signWith(key, encoded), time.Time{}); err != nil {
 		t.Fatalf("%x, signed with %s: %v", encoded, key.Algorithm, err)
 	}
 }

@@ -164,7 +164,7 @@ func TestTheTLVsOfASignedPurge(t *testing.T) {
 		"areas, and originator":          {packet.TLVs{originator, areas}, false},
 	} {
 		purge := &packet.LSP{Header: packet.Header{Type: packet.L2LSP}, TLVs: c.tlvs}
-		if err := auth.Verify(auth.Sign(purge.Encode(), time.Time{}), time.Time{}); (err == nil) != c.accepted {
+		if _, err := auth.Verify(auth.Sign(purge.Encode(), time.Time{}), time.Time{}); (err == nil) != c.accepted {
 			t.Errorf("a purge with %s gives %v", name, err)
 		}
 	}

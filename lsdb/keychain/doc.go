@@ -7,7 +7,7 @@
 // The package knows no packet formats. The Authenticator types of isis/packet and ospf/packet take a Chain, and
 // sign and verify with it.
 //
-//	chain.go  lifetimes, and the choice of keys (RFC 8177, RFC 5709 3.2)
+//	chain.go     lifetimes, and the choice of keys (RFC 8177, RFC 5709 3.2)
 //	mismatch.go  why a digest is refused
-//	key.go    algorithms and digests (RFC 5310 3.3, RFC 5709 3.3, RFC 7166 4.5)
+//	key.go       algorithms and digests (RFC 5310 3.3, RFC 5709 3.3, RFC 7166 4.5)
 package keychain

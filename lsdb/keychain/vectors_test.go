@@ -30,7 +30,8 @@ func verifyISIS(t *testing.T, data []byte, key keychain.Key) (same bool, err err
 
 	auth := isis.Authenticator{Keys: keychain.Chain{key}}
 	same = bytes.Equal(auth.Sign(unsigned, time.Time{}), data)
-	return same, auth.Verify(data, time.Time{})
+	_, err = auth.Verify(data, time.Time{})
+	return same, err
 }
 
 func verifyOSPF(t *testing.T, data []byte, key keychain.Key) (same bool, err error) {
@@ -41,7 +42,7 @@ func verifyOSPF(t *testing.T, data []byte, key keychain.Key) (same bool, err err
 
 	auth := ospf.Authenticator{Keys: keychain.Chain{key}, Extended: p.Version == ospf.V3}
 	from := netip.IPv6Unspecified()
-	sequence, err := auth.Verify(p, data, from, time.Time{})
+	_, sequence, err := auth.Verify(p, data, from, time.Time{})
 	same = bytes.Equal(auth.Sign(p, from, from, sequence, time.Time{}), data)
 	return same, err
 }

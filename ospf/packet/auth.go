@@ -199,17 +199,12 @@ func findSignatureV3(p *Packet, data []byte) signature {
 }
 
 // Verify checks a packet against the keys that the chain accepts at the time now. It takes the packet as Decode
-// returned it, the bytes that it was decoded from, and its IP source. It returns the cryptographic sequence number,
-// with which the caller must refuse replays. An error matches keychain.ErrType or keychain.ErrFailed.
+// returned it, the bytes that it was decoded from, and its IP source. It returns the key that the packet is signed with,
+// which is nil if the chain is empty, and the cryptographic sequence number, with which the caller must refuse replays.
+// An error matches keychain.ErrType or keychain.ErrFailed.
 //
 // If only the LLS block is not authentic, Verify clears p.LLS and accepts the packet (RFC 5613 2.5).
-func (a Authenticator) Verify(p *Packet, data []byte, from netip.Addr, now time.Time) (sequence uint64, err error) {
-	_, sequence, err = a.Match(p, data, from, now)
-	return sequence, err
-}
-
-// Match is Verify, and also returns the key that the packet is signed with. That is nil if the chain is empty.
-func (a Authenticator) Match(p *Packet, data []byte, from netip.Addr, now time.Time) (_ *keychain.Key, sequence uint64, _ error) {
+func (a Authenticator) Verify(p *Packet, data []byte, from netip.Addr, now time.Time) (*keychain.Key, uint64, error) {
 	keys := a.Keys.AcceptKeys(now)
 	if len(keys) == 0 {
 		return nil, 0, nil

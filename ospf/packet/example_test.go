@@ -79,9 +79,11 @@ func ExampleAuthenticator() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	fmt.Println(ours.Verify(received, signed, from, now))
-	fmt.Println(theirs.Verify(received, signed, from, now))
+	key, number, err := ours.Verify(received, signed, from, now)
+	fmt.Println(key.ID, number, err)
+	_, _, err = theirs.Verify(received, signed, from, now)
+	fmt.Println(err)
 	// Output:
-	// 7 <nil>
-	// 0 authentication failed: wrong secret: key 1 there is not the same as here
+	// 1 7 <nil>
+	// authentication failed: wrong secret: key 1 there is not the same as here
 }

@@ -116,8 +116,8 @@ func checkSigning(t *testing.T, p packet.Packet, data []byte, auth packet.Authen
 	signed := sign(p, auth)
 	again, err := packet.Decode(signed)
 	if len(auth.Keys) > 0 && err == nil {
-		_, _ = auth.Verify(new(p), data, from, time.Time{})
-		_, err = auth.Verify(again, signed, from, time.Time{})
+		_, _, _ = auth.Verify(new(p), data, from, time.Time{})
+		_, _, err = auth.Verify(again, signed, from, time.Time{})
 	}
 	if err != nil {
 		t.Fatalf("signed, it is %x, which is refused: %v", signed, err)

@@ -113,7 +113,7 @@ func TestABadSignallingBlockCostsOnlyItself(t *testing.T) {
 		llsTLVs := func(data []byte) int {
 			p, err := packet.Decode(data)
 			if err == nil && len(auth.Keys) > 0 {
-				_, err = auth.Verify(p, data, from, time.Time{})
+				_, _, err = auth.Verify(p, data, from, time.Time{})
 			}
 			if err != nil || !packet.ChecksumValid(data, from, from) {
 				t.Fatalf("%s: %x is refused: %v", name, data, err)
@@ -202,7 +202,7 @@ func TestOnlyTheFirstDigestOfASignallingBlockCounts(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if _, err := auth.Verify(p, data, from, time.Time{}); err != nil || len(p.LLS) != c.want {
+		if _, _, err := auth.Verify(p, data, from, time.Time{}); err != nil || len(p.LLS) != c.want {
 			t.Errorf("%s: got %d TLVs and %v", name, len(p.LLS), err)
 		}
 	}

@@ -92,7 +92,7 @@ func lspKeyUses(state *router.State, s *isisdata.Snapshot, level isisdata.LevelS
 			continue
 		}
 		name := s.Directory().Name(system)
-		key, err := packet.Authenticator{Keys: keys}.Match(record.Value, state.Now)
+		key, err := packet.Authenticator{Keys: keys}.Verify(record.Value, state.Now)
 		var use KeyUse
 		if err == nil {
 			use = ours.with(name, &key.ID, "")

@@ -77,6 +77,17 @@ func sourceOf(owner igp.Owner) Source {
 	return Source{Protocol: owner.Protocol.String(), Instance: owner.Name}
 }
 
+// protocolCell names the protocol only where the router runs several, whose instances often have one name.
+// The versions of one protocol count as one, since their families tell them apart.
+func (s Source) protocolCell(state *router.State) string {
+	for _, instance := range state.Instances {
+		if protocolOf(instance.Owner().Protocol) != protocolOf(state.Instances[0].Owner().Protocol) {
+			return s.Protocol
+		}
+	}
+	return ""
+}
+
 // instanceCell names the instance only where the router's instances have different names.
 func (s Source) instanceCell(state *router.State) string {
 	for _, instance := range state.Instances {

@@ -57,7 +57,7 @@ func prefixSIDs(state *router.State, _ []string) (report, error) {
 	})
 	return table[PrefixSID]{
 		rows:    rows,
-		headers: []string{"SID", "LABEL", "PREFIX", "ALGORITHM", "ROUTER", "ADVERTISED BY", "INSTANCE", "FLAGS", "STATUS"},
+		headers: []string{"SID", "LABEL", "PREFIX", "ALGORITHM", "ROUTER", "ADVERTISED BY", "PROTOCOL", "INSTANCE", "FLAGS", "STATUS"},
 		lines:   func(r PrefixSID) [][]string { return r.lines(state) },
 		empty:   "No Prefix-SIDs.",
 		warning: mplsWarning(state),
@@ -98,7 +98,7 @@ func (r PrefixSID) lines(state *router.State) [][]string {
 		advertiser = ""
 	}
 	return oneLine(sid, nonZero(r.Label), target, fmt.Sprint(r.Algorithm), cmp.Or(r.Owner, "unknown"), advertiser,
-		r.instanceCell(state), flags, status)
+		r.protocolCell(state), r.instanceCell(state), flags, status)
 }
 
 // Blocks is a row of show sr blocks.
@@ -144,7 +144,7 @@ func labelBlocks(state *router.State, _ []string) (report, error) {
 	}
 	return table[Blocks]{
 		rows:    rows,
-		headers: []string{"ROUTER", "INSTANCE", "SRGB", "SRLB", "FAMILIES", "ALGORITHMS"},
+		headers: []string{"ROUTER", "PROTOCOL", "INSTANCE", "SRGB", "SRLB", "FAMILIES", "ALGORITHMS"},
 		lines:   func(r Blocks) [][]string { return r.lines(state) },
 		empty:   "No router has Segment Routing on.",
 		warning: warning,
@@ -156,6 +156,6 @@ func (r Blocks) lines(state *router.State) [][]string {
 	if len(r.SRGB) == 0 {
 		srgb = "invalid"
 	}
-	return oneLine(r.Router+ownMark(r.Own), r.instanceCell(state),
+	return oneLine(r.Router+ownMark(r.Own), r.protocolCell(state), r.instanceCell(state),
 		srgb, joined(r.SRLB, ","), joined(r.Families, ","), joined(r.Algorithms, ","))
 }

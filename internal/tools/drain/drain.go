@@ -3,6 +3,7 @@ package drain
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -20,6 +21,8 @@ const (
 	// quietTime is how long the neighbours may take before the user is told what is awaited.
 	quietTime = 2 * time.Second
 )
+
+var errUndone = errors.New("the change has been undone, by another commit or the end of its trial: see segue history")
 
 // Goal is what has been committed.
 type Goal struct {
@@ -39,7 +42,11 @@ func Wait(ctx context.Context, progress io.Writer, socket string, goal Goal, tim
 			return err
 		case len(awaited) == 0:
 			fmt.Fprintln(progress, "The neighbours have followed.")
-			return pause(ctx, settle)
+			if err := pause(ctx, settle); err != nil {
+				return err
+			}
+			_, err := goal.awaited(ctx, socket) // The change may have been undone meanwhile.
+			return err
 		case time.Since(start) >= timeout:
 			return fmt.Errorf("the change stands, but after %s not every neighbour has followed:\n  %s",
 				timeout, strings.Join(awaited, "\n  "))
@@ -57,7 +64,7 @@ func Wait(ctx context.Context, progress io.Writer, socket string, goal Goal, tim
 	}
 }
 
-// awaited returns a line for each adjacency that has yet to follow.
+// awaited returns a line for each adjacency that has yet to follow. It fails if the change is no longer in force.
 func (g Goal) awaited(ctx context.Context, socket string) (lines []string, err error) {
 	reply, err := command.Call(ctx, socket, command.Request{Verb: command.Show, View: northbound.View{View: "drain", JSON: true}})
 	if err != nil {
@@ -69,23 +76,17 @@ func (g Goal) awaited(ctx context.Context, socket string) (lines []string, err e
 	}
 
 	for _, row := range rows {
-		if reason := g.whyAwaited(row); reason != "" {
-			lines = append(lines, text.Printable(fmt.Sprintf("%s on %s (%s): %s", row.Neighbor, row.Interface, row.Protocol, reason)))
+		isOnInterface := row.Interface == g.Interface
+		if g.Interface == "" && row.RouterDrained != g.Drained || isOnInterface && row.InterfaceDrained != g.Drained {
+			return nil, errUndone
+		}
+		// An adjacency on another drained interface need only be informed.
+		if row.Reason != "" && (isOnInterface || !row.Informed) {
+			line := fmt.Sprintf("%s on %s (%s): %s", row.Neighbor, row.Interface, row.Protocol, row.Reason)
+			lines = append(lines, text.Printable(line))
 		}
 	}
 	return lines, nil
-}
-
-// whyAwaited is empty for an adjacency that has done its part. One on another drained interface need only be informed.
-func (g Goal) whyAwaited(row show.DrainedNeighbor) string {
-	isOnInterface := row.Interface == g.Interface
-	switch {
-	case g.Interface == "" && row.RouterDrained != g.Drained, isOnInterface && row.InterfaceDrained != g.Drained:
-		return "the change is not in force"
-	case isOnInterface || !row.Informed:
-		return row.Reason
-	}
-	return ""
 }
 
 func pause(ctx context.Context, duration time.Duration) error {

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"context"
+	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -107,7 +109,7 @@ func TestTheShellOnATerminal(t *testing.T) {
 	screen.press("set isis interface to\t", "interface to-r")
 	screen.press("\t", `to-r2 +In use`, `to-r3 +In use`)
 	screen.press("2 met?", `metric +The cost of leaving by this interface`)
-	screen.press("\t?", `<value> +value: a whole number from`)
+	screen.press("\t?", `<value> +metric: a whole number from`)
 
 	// Ctrl-C drops the line, and ends a command that runs on.
 	screen.press("99", "metric 99")
@@ -143,6 +145,8 @@ func TestTheShellOnATerminal(t *testing.T) {
 	screen.press("\r", configPrompt)
 	screen.press(ctrlC, configPrompt)
 	screen.press("set key-chain edge key 2 keystrng hunter2\r", `error: .*did you mean "key-string"`, configPrompt)
+	screen.press("# set key-chain edge key 2 keystring hunter2\r", configPrompt)
+	screen.press("set key-chain edge key 2 keystring hunter2 --help | count\r", configPrompt)
 	screen.press("exit\r", "the changes are not committed", configPrompt)
 	screen.press("diff\r", `~ isis interface to-r2 metric 70 \(was 10\)`, configPrompt)
 	expectCommits(1)
@@ -177,8 +181,32 @@ func TestTheShellOnATerminal(t *testing.T) {
 	}
 	screen = startShell(t, daemon, home)
 	screen.press(up, "set hostname lost")
-	screen.press(ctrlU + ctrlD)
+
+	// The prompt keeps the router's name while no daemon answers.
+	if err := os.Remove(daemon.Socket()); err != nil {
+		t.Fatal(err)
+	}
+	screen.press(ctrlU+"show summary\r", "no daemon answers", prompt)
+	screen.press(ctrlD)
 	if err := screen.shell.Wait(); err != nil {
 		t.Error(err)
+	}
+}
+
+func TestHelpDoesNotWaitForADaemonThatHangs(t *testing.T) {
+	t.Parallel()
+	socket := filepath.Join(t.TempDir(), "s")
+	listener, err := net.Listen("unix", socket) // It accepts nothing, as a daemon that has been stopped.
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer listener.Close()
+
+	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
+	defer cancel()
+	shell := exec.CommandContext(ctx, "segue", "shell", "--socket", socket)
+	shell.Stdin = strings.NewReader("set isis interface ?\n")
+	if output, err := shell.CombinedOutput(); err != nil || !strings.Contains(string(output), "<value>") {
+		t.Errorf("%v: %s", err, output)
 	}
 }

@@ -113,6 +113,12 @@ func (c *candidate) commitsAfter(ctx context.Context, id int) (lines []string, n
 	return lines, newest
 }
 
+// isOnTrial reports whether the newest commit waits to be confirmed.
+func (c *candidate) isOnTrial(ctx context.Context) bool {
+	commits, _ := mgmt.NewClient(c.socket).History(ctx) // If the daemon is away, the next command says so.
+	return len(commits) > 0 && commits[len(commits)-1].RevertsTo != 0
+}
+
 // news returns what the user has yet to be told of commits that were not made from this candidate.
 func (c *candidate) news(ctx context.Context) string {
 	lines, newest := c.commitsAfter(ctx, c.told)

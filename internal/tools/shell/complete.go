@@ -26,6 +26,10 @@ var (
 
 // choices returns what may come next in a line. A choice without a word describes a value.
 func (s *Shell) choices(ctx context.Context, l line) []northbound.Choice {
+	// While a line is being edited Ctrl-C is no signal, so nothing else would end the wait for a daemon that hangs.
+	ctx, cancel := context.WithTimeout(ctx, patience)
+	defer cancel()
+
 	words, letters := l.unfinished()
 	var choices []northbound.Choice
 	if len(l.stages) > 1 {
@@ -101,10 +105,12 @@ func arguments(cmd *cobra.Command, args []string, letters string) (choices []nor
 // takesWords reports whether a command's arguments are the words of the schema, all of which can be listed.
 func takesWords(cmd *cobra.Command) bool { return strings.Contains(cmd.Use, "WORD...") }
 
+// isEdit reports whether a command is set or delete.
+func isEdit(cmd *cobra.Command) bool { return takesWords(cmd) && cmd.Flags().Lookup("comment") != nil }
+
 // endings returns what may follow a command's last argument. Only running it tells if the words of an edit are whole.
 func endings(cmd *cobra.Command, args []string) []northbound.Choice {
-	isEdit := takesWords(cmd) && cmd.Flags().Lookup("comment") != nil
-	if isEdit || cmd.ValidateArgs(args) != nil {
+	if isEdit(cmd) || cmd.ValidateArgs(args) != nil {
 		return nil
 	}
 	choices := []northbound.Choice{mayEnd}

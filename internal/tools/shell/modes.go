@@ -85,6 +85,8 @@ func unknownCommand(root *cobra.Command, words []string) error {
 		return errors.New("commit is for configuration mode, which configure enters; here each change is committed at once")
 	case word == "no":
 		return errors.New("to remove a setting, begin the line with: delete")
+	case word == "write" || word == "wr":
+		return errors.New("there is no need to write: every commit is kept; for a copy in a file, use: save FILE")
 	case len(text.Misspelt(word, names)) > 0:
 		return fmt.Errorf("there is no command %q: %s", word, text.Suggest(word, names))
 	}
@@ -215,6 +217,7 @@ func trialTime(args []string) (time.Duration, error) {
 
 func (s *Shell) commit(cmd *cobra.Command, request command.Request) error {
 	changed := s.hasChanges()
+	confirms := !changed && s.candidate.isOnTrial(cmd.Context())
 	request.Summary = "commit"
 	if err := s.candidate.commit(cmd.Context(), cmd.ErrOrStderr(), request); err != nil {
 		return err
@@ -224,6 +227,8 @@ func (s *Shell) commit(cmd *cobra.Command, request command.Request) error {
 		cmd.Printf("Committed. This is rolled back in %s unless you run: confirm\n", request.Confirm)
 	case changed:
 		cmd.Println("Committed.")
+	case confirms:
+		cmd.Println("The commit that was on trial is confirmed.")
 	default:
 		cmd.Println("The candidate has no changes.")
 	}
@@ -250,8 +255,10 @@ func (s *Shell) Intercept(cmd *cobra.Command, request command.Request) (done boo
 		Value:  string(request.Data),
 		Delete: request.Verb == command.Delete || request.Verb == command.DeleteWords,
 	}
-	isEdit := edit.Delete || request.Verb == command.Set || request.Verb == command.SetWords
-	s.sawSecret = s.sawSecret || isEdit && northbound.YANG().MayHoldSecret(edit)
+	edits := edit.Delete || request.Verb == command.Set || request.Verb == command.SetWords
+	if edits && northbound.YANG().MayHoldSecret(edit) {
+		s.keepsLine = false
+	}
 	if !s.editing() {
 		return false, nil
 	}
@@ -259,7 +266,7 @@ func (s *Shell) Intercept(cmd *cobra.Command, request command.Request) (done boo
 	// A candidate that has no changes follows the running configuration. If it cannot now, commit says why.
 	c := s.candidate
 	ctx := cmd.Context()
-	if (isEdit || request.Verb == command.Apply || cmd.Name() == "config") && !c.isChanged() {
+	if (edits || request.Verb == command.Apply || cmd.Name() == "config") && !c.isChanged() {
 		_, _ = c.catchUp(ctx)
 	}
 
@@ -268,7 +275,7 @@ func (s *Shell) Intercept(cmd *cobra.Command, request command.Request) (done boo
 		return true, fmt.Errorf("%s does not work on the candidate: to run it at once, put do before it", verb)
 	case request.Confirm != 0 || request.Comment != "":
 		return true, errOptionsAreForCommit
-	case isEdit:
+	case edits:
 		return true, c.edit(ctx, cmd.ErrOrStderr(), edit)
 	case verb == command.Apply:
 		return true, c.Replace(request.Path, request.Data)

@@ -33,9 +33,10 @@ type Shell struct {
 	IsSilent func(error) bool
 
 	onTerminal bool
+	routerName string     // as the daemon last gave it
 	candidate  *candidate // nil outside configuration mode
 	bypass     bool       // the line that is being run began with "do", and is as if outside configuration mode
-	sawSecret  bool       // it has given a key or a password
+	keepsLine  bool       // it may be stored: it has run as a command, and has given no key or password
 	ended      bool
 }
 
@@ -98,15 +99,17 @@ func (s *Shell) runScript(ctx context.Context) error {
 
 // run runs one line.
 func (s *Shell) run(ctx context.Context, typed string) error {
-	s.sawSecret = false
+	s.keepsLine = false
+	// In a script only a question mark that stands alone asks for help. One that ends a word may be part of a key.
 	start, asks := strings.CutSuffix(strings.TrimSpace(typed), "?")
+	asks = asks && !splitLine(start).inWord
 	l := splitLine(typed)
 	switch {
 	case l.inQuotes:
 		return errOpenQuote
 	case len(l.stages) == 1 && len(l.stages[0]) == 0:
 		return nil
-	case asks && l.inWord && !s.onTerminal && !splitLine(start).takesQuestionMark():
+	case asks && l.inWord && !s.onTerminal:
 		fmt.Print(listing(s.choices(ctx, splitLine(start))))
 		return nil
 	}
@@ -125,7 +128,15 @@ func (s *Shell) run(ctx context.Context, typed string) error {
 	root, words := s.commandsFor(l.stages[0])
 	root.SetArgs(append([]string{}, words...)) // Given nil, cobra would take the program's arguments.
 	root.SetOut(out)
-	root.PersistentPreRun = func(cmd *cobra.Command, _ []string) { screen.off = screen.off || s.Streams(cmd) }
+	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
+		// An edit prints nothing to filter, so its bar was meant as part of a value, which would be cut short.
+		if isEdit(cmd) && len(filters.filters) > 0 {
+			return fmt.Errorf("%s takes no filter: if a value has a bar, put it in quotes", cmd.Name())
+		}
+		screen.off = screen.off || s.Streams(cmd)
+		s.keepsLine = cmd.Name() != "help"
+		return nil
+	}
 	err = root.ExecuteContext(ctx)
 	if err == nil || s.IsSilent(err) {
 		err = errors.Join(err, filters.finish())

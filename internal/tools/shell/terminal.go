@@ -47,9 +47,9 @@ func (s *Shell) converse(ctx context.Context) error {
 		}
 		warned = false
 
-		// A line that has failed is not stored, since it may have a password in a place where none was expected.
+		// A line that has failed or has not run, as a comment, is not stored, since it may have a password anywhere.
 		switch err := s.runInterruptibly(ctx, line); {
-		case err == nil && !s.sawSecret && strings.TrimSpace(line) != "":
+		case err == nil && s.keepsLine:
 			typed.keep(line)
 		case err != nil && !s.IsSilent(err):
 			fmt.Fprintln(os.Stderr, "error:", err)
@@ -78,9 +78,11 @@ func (s *Shell) prompt(ctx context.Context) string {
 		System struct{ Hostname string } `json:"ietf-system:system"`
 	}
 	request := command.Request{Verb: command.Get, Path: "/system/hostname", Datastore: "running", Format: northbound.JSON}
-	reply, _ := command.Call(ctx, s.Socket, request) // Without a daemon, the host's own name will do.
-	_ = json.Unmarshal(reply, &running)
-	name := running.System.Hostname
+	// While the daemon is away the name stays, or the user would seem to be on another router.
+	if reply, err := command.Call(ctx, s.Socket, request); err == nil && json.Unmarshal(reply, &running) == nil {
+		s.routerName = running.System.Hostname
+	}
+	name := s.routerName
 	if name == "" {
 		name, _ = os.Hostname()
 	}

@@ -103,19 +103,34 @@ func (c *PrivateCandidate) Rebase(stored []byte) (clashes []string, err error) {
 	if err != nil {
 		return nil, err
 	}
-	mine := tree.Diff(c.base, c.root)
-	theirs := tree.Diff(c.base, newer.base)
-	for _, change := range slices.Concat(overlapping(slices.Clone(mine), theirs), overlapping(theirs, mine)) {
+	root := c.root.Clone()
+	root.Rebase(c.base, newer.base)
+	root.Normalize()
+
+	// A clash is one of their changes that a commit would now undo. The same change on both sides is none.
+	theirs := settingsOrEntries(tree.Diff(c.base, newer.base))
+	mine := slices.Collect(words.Settings(tree.Diff(newer.base, root)))
+	for _, change := range overlapping(theirs, mine) {
 		clashes = append(clashes, words.For(change.Node()))
 	}
 	slices.Sort(clashes)
 
-	root := c.root.Clone()
-	root.Rebase(c.base, newer.base)
-	root.Normalize()
 	c.base = newer.base
 	c.root = root
 	return slices.Compact(clashes), nil
+}
+
+// settingsOrEntries splits some changes into one for each setting, but leaves whole the removal of an entry or of
+// a container with a presence. Anything that is put back under those undoes it.
+func settingsOrEntries(changes []tree.Change) (split []tree.Change) {
+	for _, change := range changes {
+		if change.New == nil && !change.Old.Schema.IsNonPresenceContainer() {
+			split = append(split, change)
+		} else {
+			split = slices.AppendSeq(split, words.Settings([]tree.Change{change}))
+		}
+	}
+	return split
 }
 
 // Changes returns how the candidate differs from its base.

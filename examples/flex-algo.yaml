@@ -7,12 +7,12 @@ routing:
 
 interfaces:
   lo:
-    ipv4/address: {10.255.0.1: 32}
+    ipv4/address: 10.255.0.1/32
   eth1:
-    ipv4/address: {10.0.1.1: 24}
+    ipv4/address: 10.0.1.1/24
     delay: 1000
   eth2:
-    ipv4/address: {10.0.2.1: 24}
+    ipv4/address: 10.0.2.1/24
     delay: 250000
     admin-groups: [satellite]
 
@@ -30,7 +30,7 @@ isis core:
 # To the router 10.255.0.4, with its label in algorithm 128.
 static slices:
   ipv4:
-    192.0.2.0/24: {next-hop/next-hop-address: 10.255.0.4, algorithm: 128}
+    192.0.2.0/24: {next-hop: 10.255.0.4, algorithm: 128}
 
 # While the slice has no path there, the traffic is dropped and does not take the plain route.
 static fallback:

@@ -3,9 +3,9 @@ system/hostname: r1
 
 interfaces:
   lo:
-    ipv4/address: {10.255.0.1: 32}
+    ipv4/address: 10.255.0.1/32
   eth1:
-    ipv4/address: {10.0.1.1: 24}
+    ipv4/address: 10.0.1.1/24
 
 routing/segment-routing/sr-mpls/bindings:
   connected-prefix-sid-map:

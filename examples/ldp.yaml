@@ -2,11 +2,11 @@
 system/hostname: p1
 interfaces:
   lo:
-    ipv4/address: {10.255.0.1: 32}
+    ipv4/address: 10.255.0.1/32
   eth1:
-    ipv4/address: {10.0.1.1: 24}
+    ipv4/address: 10.0.1.1/24
   eth2:
-    ipv4/address: {10.0.2.1: 24}
+    ipv4/address: 10.0.2.1/24
 routing/router-id: 10.255.0.1 # also the LSR ID, and the address that sessions run from
 isis main:
   net: 49.0001.0000.0000.0001.00

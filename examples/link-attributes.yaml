@@ -8,7 +8,7 @@ routing:
 
 interfaces:
   lo:
-    ipv4/address: {10.255.0.1: 32}
+    ipv4/address: 10.255.0.1/32
   eth1: {te-metric: 10, admin-groups: [leased], srlgs: [7], bandwidth: 10000, delay: 1500}
   eth2: {te-metric: 500, admin-groups: [satellite], bandwidth: 50, delay: 270000}
 

@@ -2,9 +2,9 @@
 # the routes that other routers have tagged 666.
 interfaces:
   lo:
-    ipv4/address: {192.0.2.1: 32}
+    ipv4/address: 192.0.2.1/32
   eth1:
-    ipv4/address: {10.0.1.1: 24}
+    ipv4/address: 10.0.1.1/24
 
 routing-policy:
   defined-sets:

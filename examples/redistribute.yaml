@@ -1,11 +1,11 @@
 # An edge router: it gives OSPF a default route, and a summary of its customers' static routes.
 interfaces:
   lo:
-    ipv4/address: {192.0.2.1: 32}
+    ipv4/address: 192.0.2.1/32
   eth1:
-    ipv4/address: {10.0.1.1: 24}
+    ipv4/address: 10.0.1.1/24
   eth2:
-    ipv4/address: {10.0.2.1: 24}
+    ipv4/address: 10.0.2.1/24
 
 routing-policy/defined-sets/prefix-sets:
   customers ipv4:
@@ -13,8 +13,8 @@ routing-policy/defined-sets/prefix-sets:
 
 static edge:
   ipv4:
-    0.0.0.0/0: {next-hop/next-hop-address: 10.0.2.254}
-    198.51.100.0/28: {next-hop/next-hop-address: 10.0.2.7}
+    0.0.0.0/0: 10.0.2.254
+    198.51.100.0/28: 10.0.2.7
 
 ospfv2 core:
   redistribute:

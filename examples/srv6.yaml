@@ -1,7 +1,7 @@
 # IS-IS with SRv6: a compressed locator, TI-LFA and micro-loop avoidance.
 interfaces:
   lo:
-    ipv6/address: {"2001:db8::1": 128}
+    ipv6/address: 2001:db8::1/128
 
 routing/segment-routing/srv6:
   enable: true

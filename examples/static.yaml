@@ -2,9 +2,9 @@
 # The IGP carries only loopbacks, and follows a neighbour that drains a link.
 interfaces:
   lo:
-    ipv4/address: {10.255.0.1: 32}
+    ipv4/address: 10.255.0.1/32
   eth1:
-    ipv4/address: {10.0.1.1: 24}
+    ipv4/address: 10.0.1.1/24
 
 routing/segment-routing/sr-mpls/bindings:
   connected-prefix-sid-map:
@@ -15,7 +15,7 @@ static customers:
     # To the router 10.255.0.3, with its label and its repair.
     192.0.2.0/24:
       recursive: true
-      next-hop/next-hop-address: 10.255.0.3
+      next-hop: 10.255.0.3
     # To the same router, and from there by label 16004.
     198.51.100.0/24:
       recursive: true

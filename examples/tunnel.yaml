@@ -2,10 +2,10 @@
 # Make the tunnel with: ip link add gre1 up type gre local 192.0.2.1 remote 198.51.100.2 ttl 64 dev eth0
 interfaces:
   lo:
-    ipv4/address: {10.255.0.1: 32}
+    ipv4/address: 10.255.0.1/32
   gre1:
     type: tunnel
-    ipv4/address: {10.0.1.1: 30}
+    ipv4/address: 10.0.1.1/30
 
 key-chains:
   bfd:

@@ -5,14 +5,14 @@
 interfaces:
   red:
     type: softwareLoopback
-    ipv4/address: {192.0.2.1: 32}
+    ipv4/address: 192.0.2.1/32
   blue:
     type: softwareLoopback
-    ipv4/address: {192.0.2.1: 32}
+    ipv4/address: 192.0.2.1/32
   eth1:
-    ipv4/address: {10.0.1.1: 24}
+    ipv4/address: 10.0.1.1/24
   eth2:
-    ipv4/address: {10.0.1.1: 24}
+    ipv4/address: 10.0.1.1/24
 
 # Red runs OSPF, and is given the routes that BGP puts in its VRF.
 ospfv2 red:
@@ -28,4 +28,4 @@ ospfv2 red:
 static blue:
   vrf: blue
   ipv4:
-    198.51.100.0/24: {next-hop/next-hop-address: 10.0.1.2}
+    198.51.100.0/24: 10.0.1.2

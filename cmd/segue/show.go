@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -37,9 +38,20 @@ func showCommand(socket controlSocket) *cobra.Command {
 		makeViewCommand(cmd, socket, view)
 	}
 	config := showConfigCommand(socket)
-	config.Aliases = []string{"configuration"}
+	config.Aliases = []string{"configuration", "running-config"}
+	root.RunE = withoutFamily(root.RunE)
 	root.AddCommand(withDisplayFlags(config), withDisplayFlags(topologyCommand(socket)))
 	return root
+}
+
+// withoutFamily adds to the command show an answer for those who type show ip route, as on other routers.
+func withoutFamily(run func(*cobra.Command, []string) error) func(*cobra.Command, []string) error {
+	return func(cmd *cobra.Command, args []string) error {
+		if len(args) > 0 && (args[0] == "ip" || args[0] == "ipv6") {
+			return fmt.Errorf("a view has both families, so leave out %q, as in: show route, or show ospf neighbors", args[0])
+		}
+		return run(cmd, args)
+	}
 }
 
 // subcommand returns the command for the next word of a view's name. It adds a group if there is none yet.

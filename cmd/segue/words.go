@@ -14,6 +14,8 @@ import (
 const wordsHelp = `Words name the nodes of the YANG models. A list is followed by its keys, and a leaf by its value:
 
   segue set isis interface eth1 metric 100 passive false
+  segue set interface lo address 192.0.2.1/32
+  segue set route 198.51.100.0/24 10.0.0.2
   segue delete isis interface eth1 metric
   segue get isis interface eth1
 

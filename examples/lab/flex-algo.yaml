@@ -22,10 +22,10 @@ routers:
     config:
       static main:
         ipv4:
-          192.0.2.4/32: {next-hop/next-hop-address: 10.255.0.4, algorithm: 128}
+          192.0.2.4/32: {next-hop: 10.255.0.4, algorithm: 128}
   r2:
   r3:
   r4:
     config:
-      interfaces: {lo: {ipv4: {address: {192.0.2.4: 32}}}}
+      interfaces: {lo: {address: 192.0.2.4/32}}
   r5:

@@ -107,7 +107,7 @@ func TestConfigurationFitsTheHostAndLoads(t *testing.T) {
 		"the user's choice": {
 			ports:   server(),
 			options: Options{Interfaces: []string{"eth0"}, Loopbacks: addresses("10.9.9.4", "fd00::4")},
-			want:    []string{`router-id: 10.9.9.4\n`, `ipv6/address: {"fd00::4": 128}`, `name: "eth0"`, "!eth1", "!made up"},
+			want:    []string{`router-id: 10.9.9.4\n`, `ipv6/address: "fd00::4/128"`, `name: "eth0"`, "!eth1", "!made up"},
 		},
 	} {
 		for _, protocol := range topology.Protocols {

@@ -89,7 +89,7 @@ func TestFaultsInShortFormsHaveTheirLines(t *testing.T) {
 		"isis a:\n  net: 49.0001.0000.0000.0001":              "^a:2: net is not an area address, a system ID and 00",
 		isis + "  system-id: 0000.0000.0002":                  "^a:3: system-id is given twice, first on line 2",
 		isis + "  segment-routing: yes":                       `^a:3: enabled: "yes"`,
-		isis + "  interfaces:\n    e1:\n      metric: x":      `(?s)^a:5: value: "x".*interface\[name='e1'\]/metric/value`,
+		isis + "  interfaces:\n    e1:\n      metric: x":      `(?s)^a:5: metric: "x".*interface\[name='e1'\]/metric/value`,
 		isis + "  interfaces:\n    e1:\n    bfd: {}":          `^a:5: "bfd" looks like a setting`,
 		isis + "  interfaces:\n    e1:\n    e2: 5":            "^a:5: this holds named nodes",
 		isis + "  interfaces:\n    e1:\n    e1:":              "^a:5: interface is given twice, first on line 4",

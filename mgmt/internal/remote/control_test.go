@@ -38,7 +38,7 @@ func TestNoPartOfAControlRequestIsIgnored(t *testing.T) {
 	for request, want := range map[string]string{
 		`{` + remove + `, "DryRun": true}`:                            `does not know the field "DryRun".*older than this command`,
 		`{"Verb": "clear", "Clear": {"Protocol": "isis", "Peer": 1}}`: `does not know the field "Peer"`,
-		`{"Verb": "drain", "Interface": "eth1"}`:                      `older than this command`,
+		`{"Verb": "levitate", "Path": "/system"}`:                     `older than this command`,
 		`{` + remove + `, "Datastore": "candidate"}`:                  `"delete" takes no Datastore`,
 		`{` + remove + `} {"Verb": "cancel"}`:                         `more after the request`,
 		`{"Verb": "rollback", "Commits": [1, 2]}`:                     `too many commits`,

@@ -30,6 +30,17 @@ func protocolContainer(instanceType string) *schema.Node {
 	return nil
 }
 
+// ProtocolWord returns what people call a type of instance, which is given without its module.
+func ProtocolWord(instanceType string) string {
+	switch instanceType {
+	case ldpType:
+		return ldpWord
+	case "bfdv1":
+		return "bfd"
+	}
+	return instanceType
+}
+
 // namesInstance reports whether a top-level member is meant as an instance: it starts with a type of instance, or
 // with the name of a protocol's container.
 func namesInstance(e *Element) bool {

@@ -20,14 +20,6 @@ const (
 	ldpName = "main"
 )
 
-// ProtocolWord returns what people call a type of instance, which is given without its module.
-func ProtocolWord(instanceType string) string {
-	if instanceType == ldpType {
-		return ldpWord
-	}
-	return instanceType
-}
-
 // GroupsLDPTargets reports whether a node is the container of one family's targets. The model gives it a presence, but
 // that says nothing that a target's address does not.
 func GroupsLDPTargets(s *schema.Node) bool {

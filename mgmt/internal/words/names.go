@@ -70,17 +70,17 @@ func (m Mode) namesUnder(top *schema.Node) (names []name) {
 			case isInstance(child):
 				names = append(names, instanceNames(n)...)
 			case inEntry && !n.isEntry():
-			case child.IsLeaf() && distance > 0 && tree.HoldsAddresses(parent): // It would not say which family it is for.
+			case len(above) > 0 && tree.HoldsAddresses(parent) && tree.PrefixLength(child) == nil: // It would lack its family.
 			case !child.IsLeaf() || distance == 0 || distance == 1 && !tree.IsGeneric(child):
 				names = append(names, n)
 			}
 
 			switch {
-			case m.wrappedList(child) != nil || tree.IsImplied(child):
+			case m.wrappedList(child) != nil || tree.IsImplied(child) || tree.HoldsAddresses(child):
 				search(child, n.route, distance, inEntry)
 			case isInstance(child):
 				search(child, n.route, distance+2, inEntry) // What one protocol has gives way to what the router has.
-			case child.IsNonPresenceContainer() || child.Kind == facts.List || isFamily(child):
+			case child.IsNonPresenceContainer() || child.Kind == facts.List || tree.GroupsLDPTargets(child):
 				search(child, n.route, distance+1, inEntry || child.Kind == facts.List)
 			}
 		}
@@ -88,9 +88,6 @@ func (m Mode) namesUnder(top *schema.Node) (names []name) {
 	search(top, nil, 0, false)
 	return names
 }
-
-// isFamily reports whether a container, though it has a presence, only says which family the addresses in it are of.
-func isFamily(s *schema.Node) bool { return tree.GroupsLDPTargets(s) || tree.HoldsAddresses(s) }
 
 // instanceNames returns the words for a protocol: its container's name and, if it has several types, theirs.
 // They are the commonest first words, so none is nearer.
@@ -131,7 +128,7 @@ func begun(names []name, letters string) []name {
 }
 
 func (n name) isWrappedBy(wrapper name) bool {
-	return n.node().Kind == facts.List && n.node().Parent == wrapper.node()
+	return n.node().Kind == facts.List && n.node().Parent == wrapper.node() && !tree.HoldsAddresses(wrapper.node())
 }
 
 func nearest(names []name, fits func(name) bool) (found []name) {

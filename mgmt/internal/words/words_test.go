@@ -70,6 +70,8 @@ var examples = []struct {
 	{Set, "interface lo ipv4 address 192.0.2.4/32", address + "/prefix-length 32"},
 	{Set, "interface lo address 192.0.2.4/32", address + "/prefix-length 32"},
 	{Set, "interface lo address 192.0.2.4 prefix-length 32", address + "/prefix-length 32"},
+	{Set, "interface lo addr 192.0.2.4/32", address + "/prefix-length 32"},
+	{Set, "interface lo forwarding", `interface lo has no "forwarding"; fix: use one of: description, type, enabled, ipv4, address,`},
 	{Delete, "interface lo address 192.0.2.4/32", address},
 	{Delete, "interface lo address ::1/128", "/interfaces/interface[name=lo]/ipv6/address[ip=::1]"},
 	{Set, "route ::/0 ::1 tag 1", route + "/next-hop/next-hop-address ::1; " + route + "/tag 1"},

@@ -2,11 +2,11 @@ system/hostname: r2
 
 interfaces:
   lo:
-    ipv4/address: {10.255.0.2: 32}
+    ipv4/address: 10.255.0.2/32
   eth1: # to r1
-    ipv4/address: {10.0.12.2: 24}
+    ipv4/address: 10.0.12.2/24
   eth2: # to r3
-    ipv4/address: {10.0.23.2: 24}
+    ipv4/address: 10.0.23.2/24
 
 routing/segment-routing/sr-mpls/bindings/connected-prefix-sid-map:
   10.255.0.2/32: 2

@@ -2,11 +2,11 @@ system/hostname: r3
 
 interfaces:
   lo:
-    ipv4/address: {10.255.0.3: 32}
+    ipv4/address: 10.255.0.3/32
   eth1: # to r2
-    ipv4/address: {10.0.23.3: 24}
+    ipv4/address: 10.0.23.3/24
   eth2: # to r4
-    ipv4/address: {10.0.34.3: 24}
+    ipv4/address: 10.0.34.3/24
 
 routing/segment-routing/sr-mpls/bindings/connected-prefix-sid-map:
   10.255.0.3/32: 3

@@ -2,9 +2,9 @@ system/hostname: r4
 
 interfaces:
   lo:
-    ipv4/address: {10.255.0.4: 32}
+    ipv4/address: 10.255.0.4/32
   eth1: # to r3
-    ipv4/address: {10.0.34.4: 24}
+    ipv4/address: 10.0.34.4/24
 
 routing/segment-routing/sr-mpls/bindings/connected-prefix-sid-map:
   10.255.0.4/32: 4

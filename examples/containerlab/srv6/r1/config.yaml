@@ -2,7 +2,7 @@ system/hostname: r1
 
 interfaces:
   lo:
-    ipv6/address: {fd00::1: 128}
+    ipv6/address: fd00::1/128
   eth1: # to r2
   eth2: # to r4
 

@@ -2,7 +2,7 @@ system/hostname: r2
 
 interfaces:
   lo:
-    ipv6/address: {fd00::2: 128}
+    ipv6/address: fd00::2/128
   eth1: # to r1
   eth2: # to r3
 

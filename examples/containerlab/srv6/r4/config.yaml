@@ -2,7 +2,7 @@ system/hostname: r4
 
 interfaces:
   lo:
-    ipv6/address: {fd00::4: 128}
+    ipv6/address: fd00::4/128
   eth1: # to r3
   eth2: # to r1
 

@@ -19,7 +19,7 @@ var layers = []layer{
 	// The engines, and what they share with the router.
 	{pure: true, neutral: true, folders: []string{
 		"internal/router/igp", "internal/router/policy", "internal/router/replay", "internal/router/srv6alloc",
-		"internal/router/border",
+		"internal/router/border", "internal/router/srpolicydata", "internal/router/cspf",
 	}},
 	{pure: true, apart: true, folders: []string{"internal/router/isisdata", "internal/router/ospfdata", "internal/router/ldpdata"}},
 	{pure: true, apart: true, folders: []string{"isis", "ospf", "internal/protocol/bfd", "internal/protocol/stamp", "internal/protocol/ldp"}},
@@ -29,7 +29,7 @@ var layers = []layer{
 	{pure: true, neutral: true, folders: []string{"internal/router/rib"}},
 	{pure: true, neutral: true, folders: []string{"internal/router/labels", "internal/router/static"}},
 	{pure: true, neutral: true, folders: []string{"internal/router/resolve", "internal/router/redistribute"}},
-	{pure: true, neutral: true, folders: []string{"internal/router/ldproute"}},
+	{pure: true, neutral: true, folders: []string{"internal/router/ldproute", "internal/router/srpolicy"}},
 	{pure: true, neutral: true, folders: []string{"internal/router"}},
 	{pure: true, neutral: true, folders: []string{"internal/dataplane"}},
 	{neutral: true, folders: []string{"internal/dataplane/kernel"}},

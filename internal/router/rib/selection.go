@@ -13,6 +13,8 @@ type Selection struct {
 	Database bool
 	// Algorithms is the Flexible Algorithms that are configured. With Database it is those of other routers too.
 	Algorithms bool
+	// SRPolicies is the SR policies, with the routes of their binding SIDs.
+	SRPolicies bool
 	// Offers adds to the prefixes that the other fields select what the chains of policies are given for them.
 	Offers bool
 	// Unlabelled adds why the selected routes lack labels.
@@ -25,12 +27,12 @@ type Selection struct {
 }
 
 // Everything selects the whole RIB.
-var Everything = Selection{AllRoutes: true, Database: true, Algorithms: true, Offers: true, Unlabelled: true}
+var Everything = Selection{AllRoutes: true, Database: true, Algorithms: true, SRPolicies: true, Offers: true, Unlabelled: true}
 
 // Covers reports whether the selection is sure to include all of another.
 func (s Selection) Covers(other Selection) bool {
 	if other.Database && !s.Database || other.Algorithms && !s.Algorithms || other.Offers && !s.Offers ||
-		other.Unlabelled && !s.Unlabelled {
+		other.Unlabelled && !s.Unlabelled || other.SRPolicies && !s.SRPolicies {
 		return false
 	}
 	if s.AllRoutes {

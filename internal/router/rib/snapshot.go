@@ -8,6 +8,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/policy"
+	"github.com/segue-routing/segue/internal/router/srpolicydata"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/srmpls"
 	"github.com/segue-routing/segue/srmpls/mpls"
@@ -23,6 +24,8 @@ type Snapshot struct {
 	UnusedAdjSIDs []SID
 	// Algorithms is in order of instance, area and number.
 	Algorithms []Algorithm
+	// SRPolicies is in order of name.
+	SRPolicies []srpolicydata.Status
 	// Omissions has, by instance, the routes that its policy takes and that it cannot redistribute.
 	Omissions map[igp.Owner]igp.Omissions
 	// Offers is what the chains of policies are given, if that was selected.

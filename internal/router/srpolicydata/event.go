@@ -16,7 +16,9 @@ type PathChange struct {
 }
 
 // Notification implements igp.Event.
-func (PathChange) Notification() string { return "ietf-sr-policy:sr-policy-candidate-path-change-event" }
+func (PathChange) Notification() string {
+	return "ietf-sr-policy:sr-policy-candidate-path-change-event"
+}
 
 // BindingUnavailable is a binding SID that cannot be used (RFC 9256 6.2).
 type BindingUnavailable struct {

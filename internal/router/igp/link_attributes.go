@@ -45,12 +45,13 @@ func (a *LinkAttributes) BandwidthBits() uint32 {
 	return math.Float32bits(float32(float64(a.Bandwidth) * bytesPerMegabit))
 }
 
-// ForGraph returns the attributes that a Flexible Algorithm computes with, or nil if there are none.
+// ForGraph returns the attributes that a Flexible Algorithm computes with, or nil if there are none. They must be those
+// that other routers read from the advertisement, or paths would differ.
 func (a *LinkAttributes) ForGraph() *spf.TEAttributes {
 	if a.Empty() {
 		return nil
 	}
-	graph := &spf.TEAttributes{AdminGroups: a.AdminGroups, SRLGs: a.SRLGs, MinDelay: a.Delay.Min, HasMinDelay: a.Delay.Known()}
+	graph := &spf.TEAttributes{AdminGroups: a.AdminGroups, SRLGs: a.SRLGs, MinDelay: a.Delay.Min, HasMinDelay: a.Delay.Min != 0}
 	if a.TEMetric != nil {
 		graph.TEMetric = *a.TEMetric
 		graph.HasTEMetric = true

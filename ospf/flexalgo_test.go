@@ -16,6 +16,7 @@ func TestAReverseTEMetricChangesOurs(t *testing.T) {
 	for _, version := range []packet.Version{packet.V2, packet.V3} {
 		for want, request := range map[string]packet.ReverseTEMetric{
 			"3":  {Metric: 3},
+			"1":  {Metric: 0},
 			"13": {Metric: 3, Flags: packet.ReverseOffset | packet.ReverseHigher},
 			"10": {Metric: 3, Flags: packet.ReverseHigher},
 		} {

@@ -86,7 +86,7 @@ func applyReverseTEMetric(request *packet.ReverseTEMetric, metric uint32) uint32
 	case request.Flags&packet.ReverseHigher != 0:
 		return max(metric, request.Metric)
 	}
-	return request.Metric
+	return max(request.Metric, 1) // Over a link that costs nothing, packets could go back and forth.
 }
 
 // whyReverseMetricIsIgnored says why a neighbour's request has no effect. It is "" if the request has its effect, or

@@ -119,12 +119,26 @@ func readSRLGs(entries []tree.View) (groups []uint32) {
 func (g *Global) readLinkAttributes(v tree.View) igp.LinkAttributes {
 	delay := v.At("delay").Uint()
 	return igp.LinkAttributes{
-		TEMetric:    leaf.Optional[uint32](v.At("te-metric")),
+		TEMetric:    readTEMetric(v.At("te-metric")),
 		AdminGroups: g.ReadAdminGroups(v.Each("admin-groups")),
 		SRLGs:       readSRLGs(v.Each("srlgs")),
 		Bandwidth:   v.At("bandwidth").Uint(),
 		Delay:       iface.Delay{Average: delay, Min: delay, Max: delay},
 	}
+}
+
+// readTEMetric returns nil if the leaf is not set.
+func readTEMetric(v tree.View) *uint32 {
+	metric := leaf.Optional[uint32](v)
+	switch {
+	case metric == nil:
+	case *metric == 0:
+		// Each end of such a link may take the other for an equal-cost next hop.
+		v.Refuse("a TE metric of 0 at both ends of a link can make packets loop on it", "use 1 or more")
+	case *metric > maxTEMetric:
+		v.Refuse("a TE metric has 24 bits", fmt.Sprintf("use %d or less", maxTEMetric))
+	}
+	return metric
 }
 
 // findInactiveLinkAttributes takes an entry of /interfaces. The instances must have been read.
@@ -165,10 +179,7 @@ func (g *Global) ReadLinkConfig(name string, asla tree.View, encoding igp.LinkEn
 // readApplicationAttributes returns some attributes with the changes that an entry of interface-asla makes.
 func (g *Global) readApplicationAttributes(v tree.View, attributes igp.LinkAttributes) igp.LinkAttributes {
 	if metric := v.At("te-metric"); metric.Exists() {
-		attributes.TEMetric = new(metric.Uint())
-		if metric.Uint() > maxTEMetric {
-			metric.Refuse("a TE metric has 24 bits", fmt.Sprintf("use %d or less", maxTEMetric))
-		}
+		attributes.TEMetric = readTEMetric(metric)
 	}
 	if named, mask := v.Each("admin-groups"), v.At("admin-group"); len(named) > 0 || mask.Exists() {
 		attributes.AdminGroups = g.ReadAdminGroups(named, mask)

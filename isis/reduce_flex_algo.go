@@ -15,8 +15,10 @@ import (
 func readFlex(tlvs packet.TLVs, sr *spf.SR, algorithms []spf.Algorithm) *spf.Flex {
 	definitions := readDefinitions(tlvs)
 	var own []spf.Algorithm
-	if sr == nil && slices.ContainsFunc(algorithms, spf.Algorithm.IsFlexible) {
-		own = algorithms // It has only SRv6.
+	for _, algorithm := range algorithms {
+		if sr == nil && algorithm.IsFlexible() {
+			own = append(own, algorithm) // It has only SRv6.
+		}
 	}
 	if definitions == nil && own == nil {
 		return nil

@@ -5,8 +5,8 @@ import "slices"
 // The methods here are those of an area of a slice. They give it what its definition makes of its base's root, nodes and
 // prefixes, and leave out all that the algorithm does not read, so that a change to that is no change to the slice.
 
-// maxDelay is the greatest delay that can be advertised, which marks a link of last resort (RFC 9350 15.3).
-const maxDelay = 1<<24 - 1
+// lastResort is the least delay or TE metric that marks a link of last resort (RFC 9350 15.3).
+const lastResort = 1<<24 - 1
 
 // deriveRoot gives the area its base's root and hops.
 func (a *Area) deriveRoot(base *Area) {
@@ -22,7 +22,10 @@ func (a *Area) deriveRoot(base *Area) {
 			hop.Flex = nil
 			hop.AdjSIDs = nil // An Adj-SID belongs to no algorithm, so its route and its repair are the base's.
 		}
-		a.CostedOut = [...]uint32{IGPMetric: base.CostedOut, DelayMetric: maxDelay, TEMetric: Unreachable}[definition.Metric]
+		a.CostedOut = lastResort
+		if definition.Metric == IGPMetric {
+			a.CostedOut = base.CostedOut
+		}
 	}
 
 	root := base.Key(base.root)

@@ -68,7 +68,11 @@ func (in *Instance) describeAlgorithm(area *spf.Area, algorithm spf.Algorithm) r
 	a := rib.Algorithm{Owner: &in.Labels.Owner, Area: area.ID, Definitions: area.Definitions(algorithm)}
 	a.Area.Algorithm = algorithm
 	var inSlice *spf.Area
-	if slice := in.slice(algorithm); slice != nil {
+	switch slice := in.slice(algorithm); {
+	case slice == nil:
+	case in.SR != nil && area.SR(area.Root()) == nil && len(a.Definitions) == 0:
+		a.Problem = "the area does not have segment-routing on"
+	default:
 		inSlice = slice.Network.Area(area.ID)
 		a.Configured = true
 		a.Problem = inSlice.Problem()

@@ -10,7 +10,8 @@ type Algorithm struct {
 	Owner *igp.Owner
 	// Area has the algorithm's number too.
 	Area spf.AreaID
-	// Configured is set if this router is to take part. It does unless there is a Problem.
+	// Configured is set if this router is to take part. It does unless there is a Problem, which may also say why
+	// an algorithm of the instance is not configured in this area.
 	Configured bool
 	Problem    string
 	// Definitions has the winner first.

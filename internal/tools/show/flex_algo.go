@@ -81,7 +81,7 @@ func flexAlgos(state *router.State, args []string) (report, error) {
 	detailed := slices.Contains(args, detailWord)
 	return table[FlexAlgo]{
 		rows:    rowsOf(state.RIB.Algorithms, func(a rib.Algorithm) (FlexAlgo, bool) { return newFlexAlgo(state, &a), true }),
-		headers: []string{"ALGORITHM", "INSTANCE", "AREA", "STATE", "METRIC", "ROUTERS", "PROTECTED", "REASON"},
+		headers: []string{"ALGORITHM", "PROTOCOL", "INSTANCE", "AREA", "STATE", "METRIC", "ROUTERS", "PROTECTED", "REASON"},
 		lines:   func(r FlexAlgo) [][]string { return r.lines(state) },
 		under:   func(r FlexAlgo) string { return r.explain(detailed) },
 		empty:   "No Flexible Algorithm is configured, and no router advertises one.",

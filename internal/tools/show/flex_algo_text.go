@@ -8,6 +8,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/base/text"
 	"github.com/segue-routing/segue/internal/router"
+	"github.com/segue-routing/segue/internal/router/rib"
 )
 
 // mostListed is how many routers or links of an algorithm are named without detail.
@@ -34,7 +35,11 @@ func (r FlexAlgo) lines(state *router.State) [][]string {
 		protected = fmt.Sprintf("%d of %d", r.Protected, r.Destinations)
 	}
 	routers := fmt.Sprintf("%d of %d", len(r.Participants), len(r.Participants)+len(r.Outsiders))
-	return oneLine(fmt.Sprint(r.Algorithm), r.instanceCell(state), area, r.State, metric, routers, protected, r.Reason)
+	protocol := ""
+	if slices.ContainsFunc(state.RIB.Algorithms, func(a rib.Algorithm) bool { return a.Owner.Protocol.String() != r.Protocol }) {
+		protocol = r.Protocol
+	}
+	return oneLine(fmt.Sprint(r.Algorithm), protocol, r.instanceCell(state), area, r.State, metric, routers, protected, r.Reason)
 }
 
 // explain returns the text under a row.

@@ -3,6 +3,7 @@ package isis
 import (
 	"slices"
 
+	"github.com/segue-routing/segue/internal/router/border"
 	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/isis/packet"
 	"github.com/segue-routing/segue/spf"
@@ -87,7 +88,7 @@ func withoutAlgorithms(p spf.Prefix, isUnwanted func(spf.Algorithm) bool) spf.Pr
 	p.SIDs = slices.DeleteFunc(slices.Clone(p.SIDs), unwantedSID)
 	if p.Origin != nil {
 		unwantedMetric := func(m spf.PrefixMetric) bool { return isUnwanted(m.Algorithm) }
-		p.Origin = withPrefixMetrics(p.Origin, slices.DeleteFunc(slices.Clone(p.Origin.Metrics), unwantedMetric))
+		border.SetPrefixMetrics(&p, slices.DeleteFunc(slices.Clone(p.Origin.Metrics), unwantedMetric))
 	}
 	return p
 }
@@ -124,19 +125,6 @@ func highestAlgorithm(p *spf.Prefix) (highest spf.Algorithm) {
 		highest = max(highest, sid.Algorithm)
 	}
 	return highest
-}
-
-// withPrefixMetrics returns a prefix's origin, which may be nil, with other metrics for Flexible Algorithms.
-func withPrefixMetrics(origin *spf.PrefixOrigin, metrics []spf.PrefixMetric) *spf.PrefixOrigin {
-	if len(metrics) == 0 && (origin == nil || len(origin.Metrics) == 0) {
-		return origin
-	}
-	var changed spf.PrefixOrigin
-	if origin != nil {
-		changed = *origin
-	}
-	changed.Metrics = metrics
-	return &changed
 }
 
 // isFlexibleLocator reports whether a prefix is an SRv6 locator of a Flexible Algorithm.

@@ -42,7 +42,7 @@ func (in *instance) appendImported(prefixes []spf.Prefix, number packet.Level, r
 	}
 	if in.config.SR != nil {
 		p.SIDs = route.SIDs
-		p.Origin = withPrefixMetrics(p.Origin, border.ExternalMetrics(p.SIDs, p.Metric))
+		border.SetPrefixMetrics(&p, border.ExternalMetrics(p.SIDs, p.Metric))
 	}
 	if len(p.SIDs) > 0 {
 		if _, anycast := in.config.SR.ConnectedSIDs(p.Prefix); anycast {

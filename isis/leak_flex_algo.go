@@ -97,6 +97,6 @@ func (d *decisionProcess) withFlexSIDs(p spf.Prefix, route *spf.Route, to packet
 		into := areaID(to, d.job.config.TopologyOf(inet.FamilyOf(p.Prefix.Addr())))
 		p.SIDs, metrics = border.FlexSIDs(&d.network, route, into, p.SIDs)
 	}
-	p.Origin = withPrefixMetrics(p.Origin, metrics)
+	border.SetPrefixMetrics(&p, metrics)
 	return p
 }

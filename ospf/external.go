@@ -5,6 +5,7 @@ import (
 	"net/netip"
 	"slices"
 
+	"github.com/segue-routing/segue/internal/router/border"
 	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/ospf/packet"
 	"github.com/segue-routing/segue/spf"
@@ -287,7 +288,7 @@ func externalPrefix(r route, origin spf.Key, p path) spf.Prefix {
 	if !r.type2 {
 		prefix.Metric += r.Metric
 	}
-	setFlexMetrics(&prefix, externalFlexMetrics(&r, p))
+	border.SetPrefixMetrics(&prefix, externalFlexMetrics(&r, p))
 
 	prefix.SIDs = p.area.usableExternalSIDs(r.SIDs, origin)
 	if p.node != origin {

@@ -67,19 +67,6 @@ func flexMetricsOf(p *spf.Prefix) flexMetrics {
 	return p.Origin.Metrics
 }
 
-// setFlexMetrics gives a prefix other metrics. Its Origin may be shared, and so is replaced.
-func setFlexMetrics(p *spf.Prefix, metrics flexMetrics) {
-	if len(metrics)+len(flexMetricsOf(p)) == 0 {
-		return
-	}
-	var origin spf.PrefixOrigin
-	if p.Origin != nil {
-		origin = *p.Origin
-	}
-	origin.Metrics = metrics
-	p.Origin = &origin
-}
-
 // prefixMetricTLVs returns the sub-TLVs with a route's metrics (RFC 9350 9).
 func prefixMetricTLVs(r *route) (tlvs packet.TLVs) {
 	for _, m := range flexMetricsOf(&r.Prefix) {
@@ -96,7 +83,7 @@ func setImportedMetrics(r *route) {
 	if r.type2 {
 		metrics = metrics.withRank(type2Metric)
 	}
-	setFlexMetrics(&r.Prefix, metrics)
+	border.SetPrefixMetrics(&r.Prefix, metrics)
 }
 
 // beyondIn returns a path's cost beyond its node in an algorithm whose definition has the M-flag. It is spf.Unreachable if

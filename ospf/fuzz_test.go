@@ -23,8 +23,10 @@ import (
 // fuzzedLab makes r1 a border router with repairs, on a LAN and on point-to-point links. r3 is an ASBR and a mapping server.
 const fuzzedLab = `
 areas: {1: {area-type: AREA}}
+flex-algo: {128: {metric-type: delay, exclude: [red], exclude-srlg: [9], prefix-metric: true}}
 every-router: {ospf: {spf-control: {ietf-spf-delay: {short-delay: 50, long-delay: 50}}, OPTIONS}}
 every-link:
+  delay: 1ms
   ospf: {lls: true, fast-reroute: {lfa: {enabled: true, ti-lfa: {enabled: true, selection-tie-breakers: {node-protection: {}, srlg-disjoint: {}}}}}}
 routers:
   r1:
@@ -36,7 +38,7 @@ routers:
       routing: {segment-routing: {sr-mpls: {bindings: {mapping-server: {policy: {name: p, entries: {mapping-entry: [
         {prefix: 10.0.1.0/24, range: 3, start-sid: 500, algorithm: prefix-sid-algorithm-shortest-path},
         {prefix: "fd00::2/128", range: 3, start-sid: 600, algorithm: prefix-sid-algorithm-shortest-path}]}}}}}}}
-links: [r1 r2, {ends: r1 r2 r3, area: 1}, {ends: r1 r3, area: 1}]
+links: [r1 r2, {ends: r1 r2 r3, area: 1}, {ends: r1 r3, area: 1, colours: red}]
 `
 
 func fuzzedLabs(t testing.TB) (plans []*topology.Topology) {

@@ -210,7 +210,7 @@ func (d *decisionProcess) summaryInto(r *spf.Route, into *areaGraph) (summary ro
 	summary = d.summaryOf(r)
 	var metrics flexMetrics
 	summary.SIDs, metrics = border.FlexSIDs(&d.network, r, graphID(into.ID), summary.SIDs)
-	setFlexMetrics(&summary.Prefix, metrics)
+	border.SetPrefixMetrics(&summary.Prefix, metrics)
 
 	cost, exported := d.exportedCost(r, r.Best)
 	if rangesApply(d.sourceArea(r.Best), into) { // A transit area needs the backbone's true costs too.

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/internal/router/border"
 	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/ospf/packet"
 	"github.com/segue-routing/segue/spf"
@@ -286,7 +287,7 @@ func (l *decodedLSAs) externalRoutes(kind packet.Kind) (routes []route) {
 		if r.tag != 0 {
 			r.Origin = &spf.PrefixOrigin{Tags: []uint32{r.tag}}
 		}
-		setFlexMetrics(&r.Prefix, l.attributesOf(kind, r.destination()).metrics)
+		border.SetPrefixMetrics(&r.Prefix, l.attributesOf(kind, r.destination()).metrics)
 		routes = append(routes, r)
 	}
 	return routes
@@ -302,7 +303,7 @@ func (l *decodedLSAs) interAreaPrefixes() (prefixes []spf.Prefix) {
 		if prefix, ok := l.prefix(packet.InterAreaPrefixLSA, p); ok && !l.isFromProviderEdge(lsa, p) {
 			prefix.Rank = ospfdata.InterArea.Rank()
 			prefix.Readvertised = true
-			setFlexMetrics(&prefix, l.attributesOf(packet.InterAreaPrefixLSA, prefix.Prefix).metrics.withRank(0))
+			border.SetPrefixMetrics(&prefix, l.attributesOf(packet.InterAreaPrefixLSA, prefix.Prefix).metrics.withRank(0))
 			prefixes = append(prefixes, prefix)
 		}
 	}

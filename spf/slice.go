@@ -59,19 +59,8 @@ func (n *Network) findSlice(algorithm Algorithm) (at int, found bool) {
 	return slices.BinarySearchFunc(n.slices, algorithm, func(s *Network, a Algorithm) int { return int(s.Algorithm) - int(a) })
 }
 
-// Algorithms returns, in order, those of SetAlgorithms that the root takes part in within the area, as of the last Compute.
-// It must advertise no others there (RFC 9350 5.3).
-func (a *Area) Algorithms() (algorithms []Algorithm) {
-	for _, slice := range a.network.slices {
-		if slice.Area(a.ID).Definition() != nil {
-			algorithms = append(algorithms, slice.Algorithm)
-		}
-	}
-	return algorithms
-}
-
-// Definition returns the definition that an area of a slice follows. It is nil where the root cannot take part, and in
-// a network that is no slice. It is only to be read.
+// Definition returns the definition that an area of a slice follows. It is nil in a network that is no slice, and where the
+// root cannot take part and so must not advertise the algorithm (RFC 9350 5.3). It is only to be read.
 func (a *Area) Definition() *Definition { return a.slice.definition }
 
 // Winner returns the definition that has been elected in an area of a slice, whether or not it can be followed. It is nil

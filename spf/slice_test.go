@@ -119,7 +119,7 @@ func TestElection(t *testing.T) {
 		if definitions := g.area().Definitions(128); len(definitions) > 0 {
 			got = definitions[0].Source.ID
 		}
-		takesPart := slices.Contains(g.area().Algorithms(), 128)
+		takesPart := g.in(128).Definition() != nil
 		if got != winner || g.in(128).Problem() != problem || takesPart != (problem == "") ||
 			g.in(128).Reaches(spf.Key{ID: 2}) != takesPart {
 			t.Errorf("%s: router %d wins, with the problem %q; taking part is %t", when, got, g.in(128).Problem(), takesPart)

@@ -12,9 +12,6 @@ type Measurement struct {
 	Anomalous bool   `json:"anomalous,omitzero"` // it is past its configured threshold
 }
 
-// MaxMeasurement is the highest value of a Measurement. It stands for that much or more.
-const MaxMeasurement = 1<<24 - 1
-
 func (m *Measurement) code(c *coder) {
 	c.topBit(&m.Anomalous)
 	field(c, &m.Value, 3)

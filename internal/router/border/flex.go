@@ -65,6 +65,18 @@ func ExternalMetrics(sids []spf.PrefixSID, metric uint32) (metrics []spf.PrefixM
 	return metrics
 }
 
+// SetPrefixMetrics gives a prefix other metrics for Flexible Algorithms. Its Origin may be shared, and so is replaced.
+func SetPrefixMetrics(p *spf.Prefix, metrics []spf.PrefixMetric) {
+	var origin spf.PrefixOrigin
+	if p.Origin != nil {
+		origin = *p.Origin
+	}
+	if len(metrics) > 0 || len(origin.Metrics) > 0 {
+		origin.Metrics = metrics
+		p.Origin = new(origin)
+	}
+}
+
 // Slices follows the slices of one network, on which FlexSIDs depends. The zero value has seen none.
 type Slices struct {
 	marks []spf.Mark // by place among the network's slices

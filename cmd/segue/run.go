@@ -16,6 +16,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/base/logging"
 	"github.com/segue-routing/segue/internal/daemon"
+	"github.com/segue-routing/segue/internal/daemon/handover"
 	"github.com/segue-routing/segue/internal/daemon/tuning"
 	"github.com/segue-routing/segue/internal/northbound"
 	"github.com/segue-routing/segue/internal/router"
@@ -37,6 +38,9 @@ func runCommand(socket controlSocket) *cobra.Command {
 		cmp.Or(os.Getenv("SEGUE_DATAPLANE"), string(router.AutoPlane)), router.PlaneChoices()...)
 	addRemoteFlags(cmd.Flags(), &options.Remote)
 	levelName := choiceFlag(cmd, "log-level", "", "the least that is logged", "info", "debug", "info", "warn", "error")
+	role := choiceFlag(cmd, handover.RoleFlag, "", "this process's part in segue upgrade", "",
+		string(handover.AsSuccessor), string(handover.AsRelay))
+	_ = cmd.Flags().MarkHidden(handover.RoleFlag) // It has just been defined.
 
 	cmd.RunE = func(*cobra.Command, []string) error {
 		var level slog.Level
@@ -59,6 +63,9 @@ func runCommand(socket controlSocket) *cobra.Command {
 		options.Dataplane = router.PlaneName(*plane)
 		options.Reload = reload
 		options.Log = log
+		options.FlushLog = flush
+		options.Version = thisBuild().Version
+		options.Role = handover.Role(*role)
 		return daemon.Run(untilSignalled(), options)
 	}
 	return cmd

@@ -44,6 +44,8 @@ type bfdRunner struct {
 	sockets   bfdSockets
 	neighbors []iface.Neighbor // as last given
 	restartAt time.Time        // set while a panic has ended the sessions
+	// awaitsSessions is set while the last daemon still runs them, in an upgrade.
+	awaitsSessions bool
 }
 
 // newBFDRunner returns a runner without sessions. It calls failed and recovered on its thread, so they must not wait.
@@ -64,6 +66,8 @@ func (d *domain) newBFDRunner(failed, recovered func(inet.Exit)) (*bfdRunner, er
 		writer:     kept.NewWriter(d.epoch),
 		engine:     bfd.New(newRandom(), d.log),
 		sockets:    bfdSockets{log: d.log, vrf: d.vrf, port: &d.bfdPort, senders: map[sessionID]*link.BFDSender{}},
+
+		awaitsSessions: d.takeover.awaitsBFD(d.vrf),
 	}, nil
 }
 
@@ -77,7 +81,7 @@ func (b *bfdRunner) do(event func(now time.Time)) {
 func (b *bfdRunner) watch(neighbors []iface.Neighbor) {
 	b.do(func(now time.Time) {
 		b.neighbors = neighbors
-		if b.restartAt.IsZero() {
+		if b.restartAt.IsZero() && !b.awaitsSessions {
 			b.engine.Watch(now, neighbors)
 		}
 	})

@@ -14,12 +14,14 @@ import (
 
 	"github.com/segue-routing/segue/internal/base/mailbox"
 	"github.com/segue-routing/segue/internal/base/supervisor"
+	"github.com/segue-routing/segue/internal/daemon/handover"
 	"github.com/segue-routing/segue/internal/daemon/host"
 	"github.com/segue-routing/segue/internal/daemon/keptfile"
 	"github.com/segue-routing/segue/internal/daemon/tuning"
 	"github.com/segue-routing/segue/internal/dataplane"
 	"github.com/segue-routing/segue/internal/dataplane/kernel"
 	"github.com/segue-routing/segue/internal/northbound"
+	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/mgmt"
 )
@@ -33,11 +35,29 @@ type daemon struct {
 
 	host      *host.Host // belongs to the host's loop
 	hostProbe probe
+
+	upgrades       upgrader
+	relayedReloads chan struct{} // like Options.Reload, for the signals that the relay passes on
 }
 
 // Run routes until the context ends. It then withdraws from the network and the kernel, or announces a graceful
-// restart where that is configured: see [ErrShutdown]. It returns an error only if it cannot start.
+// restart where that is configured: see [ErrShutdown]. It returns an error only if it cannot start. If the daemon is
+// upgraded, Run does not return.
 func Run(ctx context.Context, options Options) error {
+	if options.FlushLog == nil {
+		options.FlushLog = func() {}
+	}
+	switch options.Role {
+	case handover.AsSuccessor:
+		return runSuccessor(ctx, options)
+	case handover.AsRelay:
+		return runRelay(options)
+	}
+	return run(ctx, options, nil)
+}
+
+// run is Run for a daemon, which may be taking over from another.
+func run(ctx context.Context, options Options, t *takeover) error {
 	// The file is checked first, so that a bad one changes nothing and needs no privileges.
 	first, err := mgmt.Load(options.ConfigFile)
 	if err != nil {
@@ -48,49 +68,51 @@ func Run(ctx context.Context, options Options) error {
 		return fmt.Errorf("%w: run it as root, or with CAP_NET_RAW and CAP_NET_ADMIN", err)
 	}
 
-	lock, err := claimNamespace()
+	locks, err := claim(options.StateDir, t)
 	if err != nil {
 		return err
 	}
-	defer lock.Close()
-
-	stateDir, err := claimStateDir(options.StateDir)
-	if err != nil {
-		return err
-	}
-	defer stateDir.Close()
+	defer locks.Close()
 	planes, err := openPlanes(options.StateDir, northbound.Config(first).Appearance, options.Log)
 	if err != nil {
 		return err
 	}
-
-	d, err := open(planes, options)
+	restartFile, err := openRestartFile(options.StateDir, options.Log)
 	if err != nil {
 		return err
 	}
-	defer d.closeSockets()
-	d.restartFile, err = openRestartFile(options.StateDir, d.log)
+	ownHost, err := host.Open(filepath.Join(options.StateDir, "host.json"), options.Log)
 	if err != nil {
 		return err
 	}
-	d.host, err = host.Open(filepath.Join(options.StateDir, "host.json"), d.log)
-	if err != nil {
-		return err
-	}
-
 	watcher, err := host.NewWatcher()
 	if err != nil {
 		return err
 	}
 	defer watcher.Close()
 
-	managed, err := openManagement(options)
+	managed, err := openManagement(options, t.management())
 	if err != nil {
 		return err
 	}
 	defer managed.close()
+	inherited := restartFile.begin(time.Now())
 
-	d.inherit(d.restartFile.begin(time.Now()))
+	checkpoints, err := t.takeCheckpoints()
+	if err != nil {
+		return err
+	}
+	d, err := open(planes, options, t)
+	if err != nil {
+		return err
+	}
+	defer d.closeSockets()
+	d.restartFile = restartFile
+	d.host = ownHost
+	d.handedOver = checkpoints
+	d.upgrades.locks = locks
+
+	d.inherit(inherited)
 	// Other programs' routes must be known before the protocols start. A graceful restart may be over in
 	// milliseconds, and then withdraws whatever has not been redistributed again.
 	d.watchForeign(kernelPolicies(northbound.Config(first)))
@@ -100,6 +122,8 @@ func Run(ctx context.Context, options Options) error {
 
 // serve starts the loops, and stops them once the caller's context has ended.
 func (d *daemon) serve(caller context.Context, options Options, watcher host.Watcher, managed *management) {
+	caller, endCaller := context.WithCancelCause(caller)
+	defer endCaller(nil)
 	// The loops outlive the caller's context by as long as a graceful restart takes to announce.
 	ctx, stop := context.WithCancel(context.WithoutCancel(caller))
 	defer stop()
@@ -108,15 +132,15 @@ func (d *daemon) serve(caller context.Context, options Options, watcher host.Wat
 	loops := []func(context.Context){
 		d.runHost,
 		d.runVRFs,
-		d.supervised(restartFilePart, d.restartFile.run),
+		d.takeover.after(committed, d.supervised(restartFilePart, d.restartFile.run)),
 		d.supervised(servicePart, reapOrphans),
-		d.supervised(servicePart, d.watchPrograms),
+		d.takeover.after(predecessorGone, d.supervised(servicePart, d.watchPrograms)),
 	}
 	for _, loop := range append(d.loops(), loops...) {
 		running.Go(func() { loop(ctx) })
 	}
 	go d.watchHost(ctx, watcher)
-	managed.serve(ctx, d)
+	managed.serve(ctx, d, func() { d.takeOver(ctx, endCaller) })
 	if err := tuning.UnmapProgram(); err != nil {
 		d.log.Debug("the pages that only the start needed stay resident", "error", err)
 	}
@@ -128,6 +152,10 @@ func (d *daemon) serve(caller context.Context, options Options, watcher host.Wat
 		select {
 		case <-options.Reload:
 			d.supervisor.Survives(servicePart, func() { d.reload(managed.server) })
+		case <-d.relayedReloads:
+			d.supervisor.Survives(servicePart, func() { d.reload(managed.server) })
+		case request := <-d.upgrades.requests:
+			d.upgrade(caller, options, managed.server, request)
 		case <-caller.Done():
 		}
 	}
@@ -151,24 +179,33 @@ func (d *daemon) serve(caller context.Context, options Options, watcher host.Wat
 }
 
 // newDaemon makes a daemon that has neither sockets nor a data plane yet.
-func newDaemon(socket string, log *slog.Logger) (*daemon, error) {
+func newDaemon(socket string, t *takeover, log *slog.Logger) (*daemon, error) {
 	s := &shared{
 		supervisor:  supervisor.New(log),
 		hostUpdates: mailbox.New[hostUpdate](),
 		vrfs:        newVRFSet(),
 		socket:      socket,
 		epoch:       keptfile.Epoch(),
+		takeover:    t,
 	}
 	defaultVRF, err := newDomain(s, "", log)
 	if err != nil {
 		return nil, err
 	}
-	return &daemon{domain: defaultVRF, appearances: mailbox.New[rib.Appearance](), hostProbe: make(probe)}, nil
+	d := &daemon{
+		domain:         defaultVRF,
+		appearances:    mailbox.New[rib.Appearance](),
+		hostProbe:      make(probe),
+		upgrades:       upgrader{ownPath: handover.OwnPath(), requests: make(chan upgradeRequest)},
+		relayedReloads: make(chan struct{}, 1),
+	}
+	d.upgrades.history.Store(&router.Upgrades{})
+	return d, nil
 }
 
 // open makes a daemon, with its sockets and its data plane. No loop runs yet.
-func open(planes *kernel.Planes, options Options) (*daemon, error) {
-	d, err := newDaemon(options.Socket, options.Log)
+func open(planes *kernel.Planes, options Options, t *takeover) (*daemon, error) {
+	d, err := newDaemon(options.Socket, t, options.Log)
 	if err != nil {
 		return nil, err
 	}

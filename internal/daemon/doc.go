@@ -30,8 +30,10 @@
 //	supervise.go    going on after a panic
 //	exclusive.go    being the only daemon in a network namespace and a state directory
 //	restart.go      taking over from the last run, and handing over to the next (RFC 3623, RFC 8706)
+//	upgrade.go      handing over to a successor; takeover.go is its side, and bfdhandover.go moves BFD between them
 //	management.go   the datastore, and the ways in to it
 //	service.go      duties to systemd, and as the first process of a container
 //
 // Below it, package link has the sockets, package host the interfaces, and package tuning the settings of Go's runtime.
+// Package handover has the steps of an upgrade, and what passes between its processes.
 package daemon

@@ -34,6 +34,9 @@ type shared struct {
 	epoch  time.Time // of the times in the kept state
 	// handedOver has, by VRF, the checkpoints of a daemon that this one replaces. Each domain takes its own as it starts.
 	handedOver map[string][]byte
+	takeover   *takeover // nil unless this daemon has been started by an upgrade
+	// interruptUpgrade is set while the protocols stand still for an upgrade, and so cannot see to a failure.
+	interruptUpgrade atomic.Pointer[context.CancelCauseFunc]
 }
 
 // domain is one routing and forwarding domain: the default VRF, or another. It has a router, with the sockets, the
@@ -58,8 +61,10 @@ type domain struct {
 	protocols      *router.Protocols
 	sockets        map[igp.Protocol]link.Transport
 	timer          *link.Timer
-	config         *router.Config // the latest; nil until the first arrives
-	proposedSource *netip.Addr    // for SRv6, as the host's loop last heard of it
+	config         *router.Config   // the latest; nil until the first arrives
+	proposedSource *netip.Addr      // for SRv6, as the host's loop last heard of it
+	unsent         []igp.Packet     // held back until a takeover is committed
+	copies         map[packetID]int // see receiveHandedOver
 
 	// This belongs to the routing loop.
 	routedFamilies inet.FamilySet // those that the data plane has ever been given a route in
@@ -69,7 +74,7 @@ type domain struct {
 	watchMutex sync.Mutex
 
 	// These lead to the protocols' loop.
-	arrivals chan router.Feedback // packets; unlike a mailbox, it makes a flood wait
+	arrivals chan igp.Packet // unlike a mailbox, it makes a flood wait
 	events   *mailbox.Box[router.Feedback]
 	stopped  chan struct{} // closed when nobody takes arrivals any more
 
@@ -87,7 +92,7 @@ func newDomain(s *shared, vrf string, log *slog.Logger) (*domain, error) {
 		log:              log,
 		kept:             keptfile.New(s.keptPath(vrf), log),
 		sockets:          map[igp.Protocol]link.Transport{},
-		arrivals:         make(chan router.Feedback, arrivalQueue),
+		arrivals:         make(chan igp.Packet, arrivalQueue),
 		events:           mailbox.New[router.Feedback](),
 		stopped:          make(chan struct{}),
 		work:             mailbox.New[router.Work](),
@@ -121,16 +126,23 @@ func (d *domain) isDefault() bool { return d.vrf == "" }
 // loops returns the domain's loops, each of which needs a goroutine. Together they take it out of the network and the
 // kernel when their context ends.
 func (d *domain) loops() []func(context.Context) {
-	return []func(context.Context){
+	loops := []func(context.Context){
 		d.runProtocols,
 		d.runRouting,
 		d.bfd.run,
+		d.supervised(keptFilePart, d.kept.Run),
+		d.takeover.after(predecessorStopped, d.plane.Run),
+	}
+	// In an upgrade, these must wait until the last daemon's ports are free.
+	late := []func(context.Context){
 		d.stamp.run,
 		d.ldp.run,
-		d.plane.Run,
-		d.supervised(keptFilePart, d.kept.Run),
 		d.supervised(servicePart, d.sweepWhenConverged),
 	}
+	for _, loop := range late {
+		loops = append(loops, d.takeover.after(predecessorGone, loop))
+	}
+	return loops
 }
 
 // post has the protocols' loop call an event, and does not wait for that.

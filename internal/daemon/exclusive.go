@@ -3,24 +3,45 @@ package daemon
 import (
 	"errors"
 	"fmt"
-	"io"
 	"net"
 	"os"
 
 	"golang.org/x/sys/unix"
 
 	"github.com/segue-routing/segue/internal/base/durable"
+	"github.com/segue-routing/segue/internal/daemon/handover"
 )
+
+// claim returns the locks that make this the only daemon. A successor shares those of its predecessor, so that they are
+// never free.
+func claim(stateDir string, t *takeover) (handover.Files, error) {
+	if t != nil {
+		return t.takeSettings()
+	}
+	namespace, err := claimNamespace()
+	if err != nil {
+		return nil, err
+	}
+	dir, err := claimStateDir(stateDir)
+	if err != nil {
+		return nil, errors.Join(err, namespace.Close())
+	}
+	return handover.Files{namespaceLockFile: namespace, stateDirLockFile: dir}, nil
+}
 
 // claimNamespace keeps two daemons from deleting each other's routes. An
 // abstract socket belongs to its network namespace, and goes with its process.
-func claimNamespace() (io.Closer, error) {
+func claimNamespace() (*os.File, error) {
 	const name = "@segue"
-	lock, err := net.Listen("unix", name)
+	lock, err := net.ListenUnix("unix", &net.UnixAddr{Name: name})
 	if errors.Is(err, unix.EADDRINUSE) {
 		return nil, fmt.Errorf("another segue is running in this network namespace%s: stop it first", holderOf(name))
 	}
-	return lock, err
+	if err != nil {
+		return nil, err
+	}
+	defer lock.Close()
+	return lock.File()
 }
 
 // holderOf returns ", as process N" for the process that listens on a socket. It returns "" if it cannot tell,
@@ -43,7 +64,7 @@ func holderOf(name string) string {
 }
 
 // claimStateDir keeps the daemons of two namespaces from resuming each other's commits.
-func claimStateDir(path string) (io.Closer, error) {
+func claimStateDir(path string) (*os.File, error) {
 	var dir *os.File
 	err := durable.MkdirAll(path)
 	if err == nil {

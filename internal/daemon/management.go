@@ -7,6 +7,7 @@ import (
 	"os"
 	"time"
 
+	"github.com/segue-routing/segue/internal/daemon/handover"
 	"github.com/segue-routing/segue/internal/northbound"
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
@@ -25,6 +26,11 @@ type Options struct {
 	// Reload has the daemon commit the configuration file again, each time that it receives.
 	Reload <-chan os.Signal
 	Log    *slog.Logger
+
+	// These are for upgrades, in which the process ends without Run returning.
+	Version  string
+	Role     handover.Role
+	FlushLog func()
 }
 
 // management is the daemon's management plane: the configuration store, and the transports that lead to it.
@@ -33,13 +39,14 @@ type management struct {
 }
 
 // openManagement opens the store and the sockets. Nothing is answered until serve is called.
-func openManagement(options Options) (*management, error) {
+func openManagement(options Options, inherited *northbound.Handover) (*management, error) {
 	server, err := northbound.Open(northbound.Options{
 		ConfigFile: options.ConfigFile,
 		StateDir:   options.StateDir,
 		Socket:     options.Socket,
 		Remote:     options.Remote,
 		Log:        options.Log,
+		Inherited:  inherited,
 	})
 	if err != nil {
 		return nil, err
@@ -49,13 +56,16 @@ func openManagement(options Options) (*management, error) {
 
 func (m *management) close() { m.server.Close() }
 
-// serve puts the daemon under management. It returns once the daemon has its configuration.
-func (m *management) serve(ctx context.Context, d *daemon) {
+// serve puts the daemon under management. It returns once the daemon has its configuration, and configured has
+// returned too.
+func (m *management) serve(ctx context.Context, d *daemon, configured func()) {
 	m.server.Serve(ctx, northbound.Router{
 		Configure:     func(config *router.Config) { d.configure(ctx, config) },
 		State:         d.stateReader(ctx),
 		Clear:         func(what igp.Clear) error { return d.clear(ctx, what) },
 		ClearLDP:      func(what ldpdata.Clear) error { return d.clearLDP(ctx, what) },
+		Configured:    configured,
+		Upgrade:       d.requestUpgrade,
 		Settled:       d.settled,
 		Notifications: &d.notifications,
 		Views:         views.Tools{},

@@ -8,6 +8,7 @@ import (
 	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/dataplane"
 	"github.com/segue-routing/segue/internal/router"
+	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/spf/inet"
 )
@@ -32,8 +33,8 @@ func (d *domain) runProtocols(ctx context.Context) {
 				d.send(d.protocols.Poll(now))
 			})
 			return
-		case receive := <-d.arrivals:
-			d.handle(receive)
+		case packet := <-d.arrivals:
+			d.receive(packet)
 		case <-d.events.Ready():
 			for _, event := range d.events.Take() {
 				d.handle(event)
@@ -43,9 +44,15 @@ func (d *domain) runProtocols(ctx context.Context) {
 
 		// Hellos that are already here must be seen before their hold timers are.
 		for range len(d.arrivals) {
-			d.handle(<-d.arrivals)
+			d.receive(<-d.arrivals)
 		}
 		d.poll()
+	}
+}
+
+func (d *domain) receive(packet igp.Packet) {
+	if !d.isCopy(packet) {
+		d.handle(func(now time.Time) { d.protocols.Receive(now, packet) })
 	}
 }
 
@@ -123,7 +130,12 @@ func (d *domain) fail(exit inet.Exit, reason string, then func()) {
 	})
 }
 
-func (d *domain) bfdFailed(exit inet.Exit) { d.fail(exit, "BFD is down", func() {}) }
+func (d *domain) bfdFailed(exit inet.Exit) {
+	d.fail(exit, "BFD is down", func() {})
+	if interrupt := d.interruptUpgrade.Load(); interrupt != nil {
+		(*interrupt)(errNetworkChanged)
+	}
+}
 
 // bfdRecovered goes by way of the data plane, as a failure does, so that the protocols hear of the two in order.
 func (d *domain) bfdRecovered(exit inet.Exit) {

@@ -63,6 +63,7 @@ type restartFile struct {
 	addresses  *mailbox.Box[*iface.Choices]
 	vrfEdits   *mailbox.Box[func(map[string]storedVRF)]
 	ldp        *mailbox.Box[*ldp.Record]
+	errands    chan func() // for hold
 	saveFailed bool
 	// inherited is the part of what begin returns that is about addresses and LDP.
 	inherited router.Inheritance
@@ -83,6 +84,7 @@ func openRestartFile(stateDir string, log *slog.Logger) (*restartFile, error) {
 		addresses: mailbox.New[*iface.Choices](),
 		ldp:       mailbox.New[*ldp.Record](),
 		vrfEdits:  mailbox.New[func(map[string]storedVRF)](),
+		errands:   make(chan func()),
 	}
 	found, err := durable.ReadJSON[restartState](f.path, restartFormat)
 	switch _, newer := errors.AsType[*durable.FormatError](err); {
@@ -151,9 +153,34 @@ func (f *restartFile) run(ctx context.Context) {
 		case <-f.vrfEdits.Ready():
 		case <-f.ldp.Ready():
 			f.saveLDP()
+		case errand := <-f.errands:
+			errand()
 		case <-time.After(next):
 		}
 		f.save(sequenceLease)
+	}
+}
+
+// hold saves the files, and leaves them to another process until release is called. restart.json is then written again.
+func (f *restartFile) hold(ctx context.Context) (release func(), err error) {
+	saved := make(chan struct{})
+	released := make(chan struct{})
+	errand := func() {
+		f.save(sequenceLease)
+		f.saveLDP()
+		close(saved)
+		<-released
+	}
+	select {
+	case f.errands <- errand:
+	case <-ctx.Done():
+	}
+	select {
+	case <-saved:
+		return func() { close(released) }, nil
+	case <-ctx.Done():
+		close(released)
+		return nil, errStopping
 	}
 }
 

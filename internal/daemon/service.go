@@ -4,6 +4,7 @@ import (
 	"context"
 	"os"
 	"os/signal"
+	"sync"
 
 	systemd "github.com/coreos/go-systemd/v22/daemon"
 	"golang.org/x/sys/unix"
@@ -13,7 +14,13 @@ import (
 
 // notify tells the service manager, if there is one (sd_notify(3)).
 func (d *daemon) notify(state string) {
-	if _, err := systemd.SdNotify(false, state); err != nil {
+	var err error
+	if relay := d.upgrades.relay; relay != nil {
+		err = relay.Notify(state)
+	} else {
+		_, err = systemd.SdNotify(false, state)
+	}
+	if err != nil {
 		d.log.Warn("the service manager cannot be reached", "error", err)
 	}
 }
@@ -29,8 +36,10 @@ func (d *daemon) reload(server northbound.Server) {
 	d.notify(systemd.SdNotifyReady + "\nSTATUS=" + status)
 }
 
+// ownChildren is held while the daemon has children of its own, whose exit status reapOrphans must not take.
+var ownChildren sync.Mutex
+
 // reapOrphans collects the exit status of orphaned processes, which is the duty of a container's first process.
-// The daemon starts no children of its own, so it cannot take a status that something else is waiting for.
 func reapOrphans(ctx context.Context) {
 	if os.Getpid() != 1 {
 		return
@@ -39,7 +48,10 @@ func reapOrphans(ctx context.Context) {
 	signal.Notify(ended, unix.SIGCHLD)
 	defer signal.Stop(ended)
 	for {
-		if pid, _ := unix.Wait4(-1, nil, unix.WNOHANG, nil); pid > 0 {
+		ownChildren.Lock()
+		pid, _ := unix.Wait4(-1, nil, unix.WNOHANG, nil)
+		ownChildren.Unlock()
+		if pid > 0 {
 			continue
 		}
 		select {

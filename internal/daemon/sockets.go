@@ -3,7 +3,6 @@ package daemon
 import (
 	"errors"
 	"slices"
-	"time"
 
 	"github.com/segue-routing/segue/internal/daemon/link"
 	_ "github.com/segue-routing/segue/internal/protocol/registry" // the engines
@@ -13,9 +12,9 @@ import (
 
 // enqueue hands a packet to the protocols' loop. It waits while the queue is full, which leaves further packets
 // in the socket's buffer.
-func (d *domain) enqueue(arrival router.Feedback) {
+func (d *domain) enqueue(packet igp.Packet) {
 	select {
-	case d.arrivals <- arrival:
+	case d.arrivals <- packet:
 	case <-d.stopped:
 	}
 }
@@ -50,11 +49,14 @@ func (d *domain) startReaders(socket link.Transport) {
 	deliver := func(packet igp.Packet) {
 		// A packet socket hears every VRF, and so does a raw IP socket of the default one.
 		if d.vrfs.nameAt(packet.Interface) == d.vrf {
-			d.enqueue(func(now time.Time) { d.protocols.Receive(now, packet) })
+			d.enqueue(packet)
 		}
 	}
 	for _, read := range socket.Readers(deliver) {
-		go d.supervisor.Run(d.stopped, readerPart, func(bool) { read() })
+		go func() {
+			d.takeover.await(committed)
+			d.supervisor.Run(d.stopped, readerPart, func(bool) { read() })
+		}()
 	}
 }
 
@@ -88,9 +90,19 @@ func (d *domain) listenFor(protocol igp.Protocol, replaced []int) error {
 	return socket.Join(indexes)
 }
 
-// send transmits the packets that the protocols have made.
+// send transmits the packets that the protocols have made. In an upgrade they wait until the last daemon has given up.
 func (d *domain) send(out router.Output) {
-	for _, packet := range out.Packets {
+	if !d.takeover.hasReached(committed) {
+		d.unsent = append(d.unsent, out.Packets...)
+		return
+	}
+	d.transmit(d.unsent)
+	d.unsent = nil
+	d.transmit(out.Packets)
+}
+
+func (d *domain) transmit(packets []igp.Packet) {
+	for _, packet := range packets {
 		socket := d.sockets[packet.Protocol]
 		if socket == nil {
 			continue

@@ -98,7 +98,7 @@ func runLoops(t *testing.T, arm func(*buggyTransport, *buggyPlane)) (*daemon, *b
 	plane := &buggyPlane{Plane: memory.New(), installed: make(chan rib.Destination, 16)}
 	arm(socket, plane)
 
-	d, err := newDaemon(filepath.Join(t.TempDir(), "segue.sock"), slog.New(slog.DiscardHandler))
+	d, err := newDaemon(filepath.Join(t.TempDir(), "segue.sock"), nil, slog.New(slog.DiscardHandler))
 	if err != nil {
 		t.Fatal(err)
 	}

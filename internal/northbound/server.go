@@ -18,6 +18,8 @@ type Options struct {
 	Socket     string // the path of the control socket
 	Remote     Remote
 	Log        *slog.Logger
+	// Inherited is nil unless the daemon takes over from another. Open closes its files.
+	Inherited *Handover
 }
 
 // Remote chooses the transports that listen on the network. The zero value turns them all off.
@@ -39,6 +41,9 @@ type Server interface {
 	Serve(ctx context.Context, managed Router)
 	// Reload commits the configuration file again. If it fails, nothing has changed.
 	Reload() error
+	// Hold returns what the next daemon's Server needs in an upgrade, and has every change wait until release is called.
+	// The caller must close the files. An error says why there can be no upgrade now.
+	Hold() (_ Handover, release func(), err error)
 	// Close stops listening.
 	Close()
 }
@@ -47,6 +52,10 @@ type Server interface {
 type Router struct {
 	// Configure is given the running configuration, at first and after each commit. Its calls never overlap.
 	Configure func(*router.Config)
+	// Configured is called after the first Configure. Until it returns, no client is answered and nothing is committed.
+	Configured func()
+	// Upgrade hands over to another binary. It returns only if that fails.
+	Upgrade func(context.Context, Upgrade) error
 	// State starts a reading, for one request. The state fetches its costly parts when it is asked for them.
 	State func() (*router.State, error)
 	// Clear starts adjacencies, or a database, afresh.

@@ -44,6 +44,8 @@ type State struct {
 	Panics map[igp.Owner]uint64
 	// Forwarder is the data plane. Its counters go on running, even in a whole State.
 	Forwarder Forwarder
+	// Upgrades is of the whole daemon, and only the default VRF has it.
+	Upgrades Upgrades
 
 	// All that is about routes, instances and interfaces is of one VRF, which VRF names. The state of the default one,
 	// whose name is empty, has the others inside it, in order of name.

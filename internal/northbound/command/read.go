@@ -36,6 +36,9 @@ var fieldsOf = map[Verb][]string{
 	Commit:  {"Data", "Base", "Summary", "Confirm", "Comment"},
 	Missing: {"Names"},
 
+	Upgrade:  {"Path", "Timeout"},
+	Upgrades: {},
+
 	GetWords:    {"Words", "Format", "Datastore"},
 	SetWords:    {"Words", "Confirm", "Comment"},
 	DeleteWords: {"Words", "Confirm", "Comment"},

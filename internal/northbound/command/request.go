@@ -34,6 +34,9 @@ const (
 	Drain   Verb = "drain"
 	Undrain Verb = "undrain"
 
+	Upgrade  Verb = "upgrade"  // Its reply breaks off if it succeeds.
+	Upgrades Verb = "upgrades" // what has become of them, as a router.Upgrades
+
 	// These serve a client that edits a private copy of the configuration.
 	Export  Verb = "export"  // the running configuration with its secrets, as an Exported
 	Commit  Verb = "commit"  // the edited copy, unless there has been a commit since its base
@@ -67,6 +70,7 @@ type Request struct {
 	Summary   string            `json:",omitzero"` // the command that the history names as the source of a Commit
 	Words     []string          `json:",omitzero"` // what stands for a path, and for the values to set
 	Comment   string            `json:",omitzero"` // what the history says of the commit
+	Timeout   time.Duration     `json:",omitzero"` // how long an Upgrade may take
 }
 
 // Exported is the reply to Export.

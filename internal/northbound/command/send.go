@@ -24,6 +24,9 @@ const (
 	SudoHeader = "Segue-Sudo-User"
 )
 
+// ErrBrokeOff is the error of a reply that ends too soon, and without a reason.
+var ErrBrokeOff = errors.New("the reply broke off: the daemon has stopped, or this command was too slow to read it")
+
 // Refusal is an error of the daemon's that is made of faults.
 type Refusal struct {
 	Text   string
@@ -111,7 +114,7 @@ type reply struct{ response *http.Response }
 func (r reply) Read(into []byte) (int, error) {
 	n, err := r.response.Body.Read(into)
 	if errors.Is(err, io.ErrUnexpectedEOF) {
-		return n, errors.New("the reply broke off: the daemon has stopped, or this command was too slow to read it")
+		return n, ErrBrokeOff
 	}
 	if reason := r.response.Trailer.Get(ErrorTrailer); err != nil && reason != "" {
 		return n, errors.New(reason)

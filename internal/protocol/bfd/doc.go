@@ -13,5 +13,6 @@
 //	session.go       one session: states (RFC 5880 6.2, 6.8.6), timers (6.8.3, 6.8.4) and sending (6.8.7)
 //	authenticate.go  a session's keys and sequence numbers, and why a packet is not authentic (RFC 5880 6.7)
 //	kept.go          sessions that go on in the next run of the daemon
+//	handover.go      sessions that go to another engine with no gap, in an upgrade
 //	engine.go        finding a packet's session (RFC 5881 5 and 6), and serving the protocols (RFC 5882 3.2, 4.4)
 package bfd

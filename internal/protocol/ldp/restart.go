@@ -190,6 +190,14 @@ func (e *Engine) Suspend(now time.Time) {
 	e.reviewListening = true
 }
 
+// Record returns one at once, for a daemon that is about to be replaced. It is nil while that of the last run must stay.
+func (e *Engine) Record() *Record {
+	if e.restart.underWay() {
+		return nil
+	}
+	return e.record()
+}
+
 // recordMayHaveChanged has a Record made soon. That takes a pass over all FECs, so the more there are, the longer it
 // waits for further changes.
 func (e *Engine) recordMayHaveChanged() {

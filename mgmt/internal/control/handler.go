@@ -121,6 +121,10 @@ func (h handler) answer(w *reply, session *core.Session, request command.Request
 		return nil
 	case command.Drain, command.Undrain:
 		return drain(w, session, request)
+	case command.Upgrade:
+		return upgrade(w, session, request)
+	case command.Upgrades:
+		return upgrades(w, session)
 	case command.Rollback:
 		return rollback(w, session, request)
 	case command.Confirm:

@@ -102,8 +102,10 @@ func clientOf(post *http.Request) core.Client {
 		client.User = account.Username
 	}
 
+	client.Privileged = peer.Uid == 0 || int(peer.Uid) == os.Geteuid()
+
 	// Only the client knows who is behind sudo. It is believed if it could write the history's files anyway.
-	if peer.Uid == 0 || int(peer.Uid) == os.Geteuid() {
+	if client.Privileged {
 		const longestName = 64
 		name, _ := url.QueryUnescape(post.Header.Get(command.SudoHeader)) // One that is garbled is none.
 		client.SudoUser = fmt.Sprintf("%.*s", longestName, name)

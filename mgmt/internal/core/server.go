@@ -1,10 +1,12 @@
 package core
 
 import (
+	"context"
 	"log/slog"
 	"sync"
 	"time"
 
+	"github.com/segue-routing/segue/internal/northbound"
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/ldpdata"
@@ -19,6 +21,8 @@ type Router struct {
 	Clear func(igp.Clear) error
 	// ClearLDP does the same for LDP's sessions, adjacencies or counters.
 	ClearLDP func(ldpdata.Clear) error
+	// Upgrade hands over to another binary, and returns only if that fails. It may be nil.
+	Upgrade func(context.Context, northbound.Upgrade) error
 	// Stream is where the router publishes its notifications. The Server adds its own.
 	Stream *Stream
 }

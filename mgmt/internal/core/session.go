@@ -27,6 +27,8 @@ type Client struct {
 	SudoUser  string     // who became User through sudo, if anyone did
 	Groups    []string   // those that the transport vouches for, besides the configured ones
 	Host      netip.Addr // the zero address for the command line
+	// Privileged is set for root and for the daemon's own user, on the command line.
+	Privileged bool
 }
 
 // logAttrs returns the keys and values that name the client in the log, followed by some more.

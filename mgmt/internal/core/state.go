@@ -20,6 +20,7 @@ func (s *Server) writeState(w tree.Writer, running *revision, state *router.Stat
 	if w.Wants("system-state/panics") {
 		writePanics(w, state)
 	}
+	writeUpgrades(w, state.Upgrades)
 	writeLibrary(w)
 	for _, name := range slices.Sorted(maps.Keys(running.ChainsChanged)) {
 		chain := w.At("key-chains/key-chain", name)

@@ -34,17 +34,21 @@ type revision struct {
 	record
 }
 
-// OpenStore loads a configuration file and a state directory, and decides which configuration is to run.
-// That is the newest commit, unless the file has changed since it was last loaded, or that commit was never
-// confirmed. The file must be valid in any case.
-func OpenStore(file, stateDir string, log *slog.Logger) (*Store, error) {
-	s := &Store{
+func newStore(file string, log *slog.Logger) *Store {
+	return &Store{
 		file:   file,
 		log:    log,
 		stream: &Stream{},
 		apply:  func(*router.Config) {},
 		locks:  map[Datastore]Lock{},
 	}
+}
+
+// OpenStore loads a configuration file and a state directory, and decides which configuration is to run.
+// That is the newest commit, unless the file has changed since it was last loaded, or that commit was never
+// confirmed. The file must be valid in any case.
+func OpenStore(file, stateDir string, log *slog.Logger) (*Store, error) {
+	s := newStore(file, log)
 	fromFile, err := s.loadFile()
 	if err != nil {
 		return nil, err

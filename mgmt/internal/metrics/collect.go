@@ -50,6 +50,7 @@ func (c collector) collect(out chan<- prometheus.Metric) error {
 	addKeyChains(totals, state)
 	addDataplane(totals, state)
 	addPolicies(totals, state, census)
+	addUpgrades(totals, state.Upgrades)
 	addNewestCommit(totals, c.server.Store)
 
 	for series, value := range totals {

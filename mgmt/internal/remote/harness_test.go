@@ -162,7 +162,7 @@ func (b *bench) listen(s setting) {
 		TLSCA: b.authority.File, YANGDir: s.yangDir,
 	}
 	var err error
-	b.Listeners, err = Listen(options, b.stateDir)
+	b.Listeners, err = Listen(options, b.stateDir, nil)
 	b.must(err)
 	b.Cleanup(b.Close)
 	b.must(b.Prepare(&b.server.Store.Running().Config, b.server.Log))

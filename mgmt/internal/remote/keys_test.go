@@ -15,7 +15,7 @@ import (
 func TestKeysAreMadeOnceAndBadFlagsRefused(t *testing.T) {
 	dir := filepath.Join(t.TempDir(), "state")
 	listen := func(options northbound.Remote) (files string, err error) {
-		l, err := Listen(options, dir)
+		l, err := Listen(options, dir, nil)
 		if err == nil {
 			err = l.Prepare(&router.Config{}, quiet)
 			l.Close()

@@ -47,7 +47,7 @@ func TestAPortMayBeOnAnAddressThatIsYetToBeConfigured(t *testing.T) {
 		for flag, options := range map[string]northbound.Remote{
 			"netconf": {NETCONF: port}, "restconf": {RESTCONF: port}, "gnmi": {GNMI: port}, "metrics": {Metrics: port},
 		} {
-			l, err := Listen(options, t.TempDir())
+			l, err := Listen(options, t.TempDir(), nil)
 			must(t, err)
 			mistyped := l.Prepare(withAddresses("198.51.100.78", "2001:db8::78"), quiet)
 			must(t, testenv.Match(fmt.Sprint(mistyped), "^--"+flag+" needs an address of this router: "+address+" is neither"))
@@ -84,7 +84,7 @@ func trusts(l *Listeners, copied []byte, address string) bool {
 }
 
 func startTLS(t *testing.T, stateDir string, addresses ...string) *Listeners {
-	l, err := Listen(northbound.Remote{GNMI: "127.0.0.1:0"}, stateDir)
+	l, err := Listen(northbound.Remote{GNMI: "127.0.0.1:0"}, stateDir, nil)
 	must(t, err)
 	t.Cleanup(l.Close)
 	must(t, l.Prepare(withAddresses(addresses...), quiet))

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"log/slog"
 	"net"
+	"os"
 
 	"golang.org/x/crypto/ssh"
 
@@ -24,6 +25,7 @@ type Listeners struct {
 	NETCONF, RESTCONF, GNMI, Metrics net.Listener
 
 	early      []earlySocket
+	inherited  map[string]*os.File // by flag; only for Listen
 	modules    modules.Files
 	yangDir    string // where the published modules are, if anywhere
 	hostKeys   []ssh.Signer
@@ -33,9 +35,9 @@ type Listeners struct {
 }
 
 // Listen opens the sockets, and loads or makes the keys that they need. If it fails, it leaves no socket open.
-// The caller goes on with Prepare, and then Serve.
-func Listen(options northbound.Remote, stateDir string) (*Listeners, error) {
-	l := &Listeners{sshSHA1: options.SSHSHA1}
+// The caller goes on with Prepare, and then Serve. In an upgrade it has the last daemon's sockets, which stay its own.
+func Listen(options northbound.Remote, stateDir string, inherited map[string]*os.File) (*Listeners, error) {
+	l := &Listeners{sshSHA1: options.SSHSHA1, inherited: inherited}
 	err := l.openSockets(options)
 	if err == nil {
 		err = l.loadFiles(options, stateDir)

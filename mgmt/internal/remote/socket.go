@@ -35,7 +35,9 @@ func (l *Listeners) listenTCP(flag, address string) (net.Listener, error) {
 	var listener net.Listener
 	var err error
 	if address, vrf, inVRF := strings.Cut(address, "@"); inVRF {
-		listener, err = listenInVRF(address, vrf)
+		listener, err = listenInVRF(address, vrf, l.inherited[flag])
+	} else if file := l.inherited[flag]; file != nil {
+		listener, err = net.FileListener(file)
 	} else {
 		listener, err = l.listenInDefaultVRF(flag, address)
 	}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"log/slog"
 	"net"
+	"os"
 	"sync"
 	"syscall"
 	"time"
@@ -33,8 +34,8 @@ type vrfListener struct {
 }
 
 // listenInVRF opens a socket at once if the host has the VRF, so that an address which is in use stops the start.
-// The caller goes on with follow.
-func listenInVRF(address, vrf string) (*vrfListener, error) {
+// The caller goes on with follow. The file is nil, or has the last daemon's socket.
+func listenInVRF(address, vrf string, inherited *os.File) (*vrfListener, error) {
 	if len(vrf) == 0 || len(vrf) >= unix.IFNAMSIZ {
 		return nil, errors.New("the name of a VRF must follow the @, with at most 15 characters")
 	}
@@ -49,7 +50,13 @@ func listenInVRF(address, vrf string) (*vrfListener, error) {
 
 	l := &vrfListener{vrf: vrf, address: resolved, links: links}
 	l.changed.L = &l.mutex
-	if _, err := l.rebind(); err != nil {
+	if inherited != nil {
+		err = l.adopt(inherited)
+	}
+	if err == nil {
+		_, err = l.rebind()
+	}
+	if err != nil {
 		_ = l.Close()
 		return nil, err
 	}

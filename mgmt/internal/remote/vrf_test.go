@@ -34,7 +34,7 @@ func TestMetricsSayWhichVRF(t *testing.T) {
 }
 
 func TestAPortInAVRFThatIsNotThereWaits(t *testing.T) {
-	listeners, err := Listen(northbound.Remote{Metrics: "127.0.0.1:0@no-such-vrf"}, t.TempDir())
+	listeners, err := Listen(northbound.Remote{Metrics: "127.0.0.1:0@no-such-vrf"}, t.TempDir(), nil)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -55,7 +55,7 @@ func TestABadPortInAVRFIsRefused(t *testing.T) {
 		":9100@sixteen-letters-": `at most 15 characters`,
 		"9100@red":               `--metrics .*missing port`,
 	} {
-		_, err := Listen(northbound.Remote{Metrics: address}, t.TempDir())
+		_, err := Listen(northbound.Remote{Metrics: address}, t.TempDir(), nil)
 		if err == nil {
 			t.Fatalf("%s is accepted", address)
 		}

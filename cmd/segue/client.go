@@ -12,7 +12,9 @@ import (
 
 // controlSocket leads to the daemon. Its path is a flag, and so is known only once a command runs.
 type controlSocket struct {
-	path  *string
+	path *string
+	// given has every value of the flag, for the commands that merge several daemons. It is nil in the shell.
+	given *[]string
 	shell *shell.Shell // nil unless the command is a line of segue shell
 }
 

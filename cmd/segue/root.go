@@ -24,11 +24,10 @@ func init() {
 
 // newRoot returns the whole tree of commands.
 func newRoot() *cobra.Command {
-	socket := controlSocket{path: new(string)}
+	socket := controlSocket{path: new(cmp.Or(os.Getenv("SEGUE_SOCKET"), mgmt.DefaultSocket)), given: new([]string)}
 	root := newRootFor(socket)
-	defaultSocket := cmp.Or(os.Getenv("SEGUE_SOCKET"), mgmt.DefaultSocket)
 	const usage = "the daemon's control socket, a `path` (or set SEGUE_SOCKET)"
-	root.PersistentFlags().StringVar(socket.path, "socket", defaultSocket, usage)
+	root.PersistentFlags().Var(repeatable{all: socket.given, last: socket.path}, "socket", usage)
 	addCompletion(root)
 	return root
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/segue-routing/segue/internal/tools/show"
 	"github.com/segue-routing/segue/internal/tools/whatif"
 	"github.com/segue-routing/segue/internal/tools/whatif/picture"
+	"github.com/segue-routing/segue/internal/tools/whatif/record"
 )
 
 func traceCommand(socket controlSocket) *cobra.Command {
@@ -119,11 +120,14 @@ func topologyCommand(socket controlSocket) *cobra.Command {
 		Args:  cobra.ArbitraryArgs,
 	}
 	flags := addNetworkFlags(cmd, socket)
-	format := choiceFlag(cmd, "output", "o", "output format", "text", "text", "json", "svg", "dot")
+	format := choiceFlag(cmd, "output", "o", "output format", "text", "text", "json", "svg", "dot", "database")
 
 	cmd.RunE = func(_ *cobra.Command, filter []string) error {
 		if len(filter) > 0 && (*format == "svg" || *format == "dot") {
 			return fmt.Errorf("a picture is of the whole network, so it cannot be filtered by %q", filter[0])
+		}
+		if *format == "database" {
+			return exportDatabases(cmd, flags, filter)
 		}
 		network, err := flags.load(cmd)
 		if err != nil {
@@ -146,6 +150,22 @@ func topologyCommand(socket controlSocket) *cobra.Command {
 		return printBytes(cmd, drawing)
 	}
 	return cmd
+}
+
+// exportDatabases writes every instance that the flags do not rule out, as a file for --database.
+func exportDatabases(cmd *cobra.Command, flags *networkFlags, filter []string) error {
+	if len(filter) > 0 {
+		return fmt.Errorf("a database is of the whole network, so it cannot be filtered by %q", filter[0])
+	}
+	domains, err := flags.sources.domains(cmd.Context())
+	if err != nil {
+		return err
+	}
+	domains, err = whatif.Options{Protocol: *flags.protocol, Instance: *flags.instance}.Select(domains)
+	if err != nil {
+		return err
+	}
+	return record.Export(cmd.OutOrStdout(), domains)
 }
 
 func printTopology(cmd *cobra.Command, topology *whatif.Topology, filter []string, asJSON bool) error {

@@ -1,26 +1,18 @@
 package main
 
 import (
-	"bytes"
-	"errors"
-	"fmt"
 	"os"
 
 	"github.com/spf13/cobra"
 
-	"github.com/segue-routing/segue/internal/northbound/command"
-	"github.com/segue-routing/segue/internal/tools/lab/topology"
 	"github.com/segue-routing/segue/internal/tools/whatif"
-	"github.com/segue-routing/segue/internal/tools/whatif/record"
-	"github.com/segue-routing/segue/internal/tools/whatif/source"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/spf/inet"
 )
 
 // networkFlags says where a command that predicts finds the network, and which part of it to take.
 type networkFlags struct {
-	socket             controlSocket
-	pcap, lab          *string // These are the sources that can stand in for the daemon.
+	sources            *sourceFlags
 	protocol, instance *string
 	family             *string
 	protection         *string
@@ -28,9 +20,7 @@ type networkFlags struct {
 }
 
 func addNetworkFlags(cmd *cobra.Command, socket controlSocket) *networkFlags {
-	f := &networkFlags{socket: socket, protection: new(string(whatif.Advertised))}
-	f.pcap = cmd.Flags().String("pcap", "", "take the network from a capture of flooding in this `file`, and not from the daemon")
-	f.lab = cmd.Flags().String("lab", "", "take the network from this lab `file`, which need not be up")
+	f := &networkFlags{sources: addSourceFlags(cmd, socket), protection: new(string(whatif.Advertised))}
 	f.protocol = choiceFlag(cmd, "protocol", "", "which protocol, if there are several", "", "isis", "ospfv2", "ospfv3")
 	f.instance = cmd.Flags().String("instance", "", "which instance of it, by `name` or in a capture by number")
 	f.family = choiceFlag(cmd, "family", "", "which addresses stand for the routers (default ipv4, if they have any)", "",
@@ -47,36 +37,9 @@ func (f *networkFlags) withForwarding(cmd *cobra.Command) *networkFlags {
 	return f
 }
 
-// domains reads the link-state databases from the source that the flags choose.
-func (f *networkFlags) domains(cmd *cobra.Command) ([]*record.Domain, error) {
-	hasPcap := *f.pcap != ""
-	hasLab := *f.lab != ""
-	switch {
-	case hasPcap && hasLab, (hasPcap || hasLab) && cmd.Flags().Changed("socket"):
-		return nil, errors.New("give only one of --socket, --pcap and --lab")
-	case hasPcap:
-		return source.CaptureFile(*f.pcap)
-	case hasLab:
-		t, err := topology.Load(*f.lab)
-		if err != nil {
-			return nil, err
-		}
-		if err := t.CheckRunsProtocol(); err != nil {
-			return nil, err
-		}
-		return source.Lab(cmd.Context(), t, progressOn(os.Stderr))
-	}
-
-	reply, err := command.Call(cmd.Context(), *f.socket.path, command.Request{Verb: command.Databases})
-	if err != nil {
-		return nil, fmt.Errorf("%w\nWithout a daemon, use --pcap FILE or --lab FILE", err)
-	}
-	return record.Read(bytes.NewReader(reply))
-}
-
 // load returns the network that the flags choose.
 func (f *networkFlags) load(cmd *cobra.Command) (*whatif.Network, error) {
-	domains, err := f.domains(cmd)
+	domains, err := f.sources.domains(cmd.Context())
 	if err != nil {
 		return nil, err
 	}

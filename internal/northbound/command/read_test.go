@@ -2,6 +2,7 @@ package command
 
 import (
 	"bytes"
+	"encoding"
 	"encoding/json"
 	"reflect"
 	"testing"
@@ -15,7 +16,8 @@ func TestWhatIsNotSetIsNotSent(t *testing.T) {
 			t.Errorf("an empty %s is sent as %s", structure, sent)
 		}
 		for i := range structure.NumField() {
-			if field := structure.Field(i); field.Type.Kind() == reflect.Struct {
+			field := structure.Field(i)
+			if field.Type.Kind() == reflect.Struct && !field.Type.Implements(reflect.TypeFor[encoding.TextMarshaler]()) {
 				check(field.Type)
 			}
 		}

@@ -9,7 +9,7 @@ import (
 
 // Clear is an operator's request that something start afresh (RFC 9070 8).
 type Clear struct {
-	What Clearable
+	What Clearable `json:",omitzero"`
 	// Peer limits Sessions and Statistics to those of one LSR ID, unless it is the zero address, and Space to one label space.
 	Peer  netip.Addr `json:",omitzero"`
 	Space *uint16    `json:",omitzero"`

@@ -25,6 +25,7 @@ type Packet struct {
 	// Frame is the number of its frame, counted from 1. For a packet in IP fragments, that is the frame which
 	// completes it. If none does, it is the earliest that has a part of it.
 	Frame      int
+	Time       time.Time // of that frame
 	Protocol   Protocol
 	Tunnels    Tunnels
 	From, To   netip.Addr // for OSPF and LDP
@@ -57,6 +58,7 @@ type dissector struct {
 // finish adds to a packet what the dissector has learnt on the way to it.
 func (d *dissector) finish(p Packet) Packet {
 	p.Frame = d.frame
+	p.Time = d.time
 	p.Tunnels = d.tunnels
 	p.incomplete = d.incomplete
 	return p

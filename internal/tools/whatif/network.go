@@ -81,25 +81,36 @@ func Load(domains []*record.Domain, options Options) (*Network, error) {
 
 // chooseDomain sets n.domain. If the user did not choose, a note says how to get the other domains.
 func (n *Network) chooseDomain(domains []*record.Domain) error {
-	record.Sort(domains)
-	var others []string
-	for _, domain := range domains {
-		if n.domain == nil && n.selects(domain) {
-			n.domain = domain
-		} else {
-			others = append(others, flagsFor(domain, domains))
-		}
+	selected, err := n.Select(domains)
+	if err != nil {
+		return err
 	}
-
-	switch {
-	case len(domains) == 0:
-		return errors.New("no IS-IS or OSPF instance is running")
-	case n.domain == nil:
-		return fmt.Errorf("there is no such instance: use %s", strings.Join(others, " or "))
-	case len(others) > 0 && n.Protocol == "" && n.Instance == "":
-		n.note("This is %s alone. For the rest use %s.", n.domain.Protocol, strings.Join(others, " or "))
+	n.domain = selected[0]
+	if len(domains) > 1 && n.Protocol == "" && n.Instance == "" {
+		n.note("This is %s alone. For the rest use %s.", n.domain.Protocol, flagsForEach(domains[1:], domains))
 	}
 	return nil
+}
+
+// Select sorts domains, and returns those that the options allow. It fails if there are none.
+func (o Options) Select(domains []*record.Domain) ([]*record.Domain, error) {
+	record.Sort(domains)
+	selected := filter(domains, o.selects)
+	switch {
+	case len(domains) == 0:
+		return nil, errors.New("no IS-IS or OSPF instance is running")
+	case len(selected) == 0:
+		return nil, fmt.Errorf("there is no such instance: use %s", flagsForEach(domains, domains))
+	}
+	return selected, nil
+}
+
+func flagsForEach(some, all []*record.Domain) string {
+	var choices []string
+	for _, domain := range some {
+		choices = append(choices, flagsFor(domain, all))
+	}
+	return strings.Join(choices, " or ")
 }
 
 func (o Options) selects(domain *record.Domain) bool {

@@ -5,4 +5,6 @@
 //
 //	record.go         Domain, and how it travels from the daemon to the command line
 //	isis.go, ospf.go  a Domain from the state of a running instance
+//	merge.go          one Domain from those of several sources
+//	file.go           the file that a daemon's domains are exported as; file_settings.go has its routers' settings
 package record

@@ -7,6 +7,7 @@ import (
 	"io"
 	"net/netip"
 	"slices"
+	"time"
 
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
@@ -26,6 +27,8 @@ type Domain struct {
 	igp.Owner
 	// VRF is empty for the default one.
 	VRF string
+	// Taken is when the databases were as this has them. It is zero for a lab file's.
+	Taken time.Time
 	// LSPs is for IS-IS.
 	LSPs isisdata.PerLevel[[]isispacket.RawLSP]
 	// Format and LSAs are for OSPF.
@@ -77,6 +80,7 @@ func FromState(state *router.State) []*Domain {
 		}
 		for _, domain := range domains[first:] {
 			domain.VRF = vrf.VRF
+			domain.Taken = state.Now
 		}
 	}
 	return domains

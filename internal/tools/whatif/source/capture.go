@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"slices"
+	"time"
 
 	"github.com/segue-routing/segue/internal/tools/decode"
 	"github.com/segue-routing/segue/internal/tools/whatif/record"
@@ -36,7 +37,9 @@ func CaptureFile(name string) ([]*record.Domain, error) {
 func Capture(r io.Reader) ([]*record.Domain, error) {
 	isis := newISISCapture()
 	ospf := newOSPFCapture()
+	var lastSeen time.Time
 	damage := decode.Read(r, func(p decode.Packet) error {
+		lastSeen = p.Time
 		if p.Protocol == decode.ISIS {
 			isis.read(p)
 		} else {
@@ -59,6 +62,7 @@ func Capture(r io.Reader) ([]*record.Domain, error) {
 		omissions = append(omissions, fmt.Sprintf("Only part of the capture was read: %v.", damage))
 	}
 	for _, d := range domains {
+		d.Taken = lastSeen
 		d.Omissions = append(d.Omissions, omissions...)
 	}
 	return domains, nil

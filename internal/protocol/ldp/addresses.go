@@ -108,7 +108,8 @@ func (e *Engine) reportPeers() {
 }
 
 // nextHops returns the addresses by which routes lead to a peer. Routers may have the same link-local address on
-// different links, so that only a hello tells whose it is (RFC 7552 8).
+// different links, so that only a hello tells whose it is (RFC 7552 8). They may have any other address in common too,
+// such as that of a bridge for containers, and then a hello settles it in the same way.
 func (p *peer) nextHops() (addresses []Address) {
 	for addr := range p.addresses {
 		if !isLinkLocal6(addr) {
@@ -116,7 +117,8 @@ func (p *peer) nextHops() (addresses []Address) {
 		}
 	}
 	for _, a := range p.adjacencies {
-		if isLinkLocal6(a.address) {
+		_, advertised := p.addresses[a.address]
+		if a.speaker.link != nil && (advertised || isLinkLocal6(a.address)) && !a.superseded() {
 			addresses = append(addresses, Address{IP: a.address, Interface: a.speaker.link.index})
 		}
 	}

@@ -22,7 +22,10 @@ type adjacency struct {
 	proposed           time.Duration // the hold time
 	asks               bool          // It requests targeted hellos.
 	gtsm, dualStack    bool
+	form               packet.PreferenceForm
 	configuration      uint32
+	// outdated is set if the peer has begun or ceased to be dual-stack since that hello.
+	outdated bool
 
 	since, expires    time.Time
 	received, dropped uint64
@@ -33,6 +36,12 @@ type adjacency struct {
 
 // holdTime is the lower of the two proposals (RFC 5036 3.5.2).
 func (a *adjacency) holdTime() time.Duration { return min(a.proposed, a.speaker.timers.HoldTime) }
+
+// superseded reports whether the hellos from its address have since come with another LSR ID.
+func (a *adjacency) superseded() bool {
+	younger := a.speaker.adjacencies[slices.Index(a.speaker.adjacencies, a)+1:]
+	return slices.ContainsFunc(younger, func(b *adjacency) bool { return b.address == a.address && b.peer.id.LSR != a.peer.id.LSR })
+}
 
 // hello is one that has been received.
 type hello struct {
@@ -174,13 +183,18 @@ func (s *speaker) lastRefusal() *ldpdata.Refusal {
 	return &s.refused
 }
 
-// refuse notes a hello that is dropped. It logs one only after a minute without any.
+// refuse notes a hello that is dropped. It logs one only after a minute without any on its link, or without any that
+// is targeted.
 func (e *Engine) refuse(s *speaker, from netip.Addr, reason string) {
-	last := s.lastRefusal()
-	if e.now.Sub(last.Time) > time.Minute {
+	last := &e.targetRefused
+	if s.link != nil {
+		last = &s.link.lastRefused
+	}
+	if e.now.Sub(*last) > time.Minute {
 		e.log.Warn("LDP hello refused", "interface", s.interfaceName(), "from", from, "reason", reason)
 	}
-	*last = ldpdata.Refusal{Time: e.now, From: from, Reason: reason}
+	*last = e.now
+	*s.lastRefusal() = ldpdata.Refusal{Time: e.now, From: from, Reason: reason}
 	for _, a := range s.adjacencies {
 		if a.address == from {
 			a.dropped++
@@ -198,6 +212,7 @@ func (e *Engine) acceptHello(s *speaker, h *hello) {
 		a = e.addAdjacency(s, h)
 	}
 	if a.address != h.From || a.transport != h.transport() {
+		e.adjacencyChanged(a) // for those that share the address which it leaves
 		a.address = h.From
 		a.transport = h.transport()
 		e.adjacencyChanged(a)
@@ -207,7 +222,7 @@ func (e *Engine) acceptHello(s *speaker, h *hello) {
 	a.proposed = proposedHoldTime(m.Hello)
 	a.asks = m.Hello.Request
 	a.gtsm = m.Hello.GTSM
-	a.dualStack = m.DualStack != nil
+	e.noteDualStack(a, m)
 	a.received++
 	a.expires = time.Time{}
 	if seconds(a.holdTime()) != packet.InfiniteHoldTime {
@@ -225,6 +240,21 @@ func (e *Engine) acceptHello(s *speaker, h *hello) {
 		a.peer.retryAt = time.Time{}
 	}
 	a.owesAnswer = false
+}
+
+// noteDualStack takes a hello's Dual-Stack capability, or its lack. All of a peer's hellos must agree on that (RFC 7552
+// 6.1.1), but they do not all come at once. So after a change each other adjacency counts only from its next hello.
+func (e *Engine) noteDualStack(a *adjacency, m *packet.Message) {
+	dualStack := m.DualStack != nil
+	if a.received == 0 || dualStack != a.dualStack {
+		for _, other := range a.peer.adjacencies {
+			other.outdated = other.dualStack != dualStack
+		}
+	}
+	a.dualStack = dualStack
+	a.outdated = false
+	a.form = m.DualStackForm
+	e.heardCiscoForm = e.heardCiscoForm || a.form == packet.CiscoForm
 }
 
 func proposedHoldTime(p *packet.HelloParameters) time.Duration {
@@ -250,9 +280,14 @@ func (e *Engine) addAdjacency(s *speaker, h *hello) *adjacency {
 
 func (e *Engine) adjacencyChanged(a *adjacency) {
 	e.reviewListening = e.reviewListening || a.peer.config.Password != ""
-	a.peer.changed = a.peer.changed || isLinkLocal6(a.address)
-	if l := a.speaker.link; l != nil {
-		l.changed = true
+	l := a.speaker.link
+	if l == nil {
+		return
+	}
+	l.changed = true
+	a.peer.changed = true
+	for _, other := range a.speaker.adjacencies {
+		other.peer.changed = other.peer.changed || other.address == a.address
 	}
 }
 

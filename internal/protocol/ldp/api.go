@@ -53,7 +53,8 @@ type Peer struct {
 // Address is one that routes may have as their next hop to a peer.
 type Address struct {
 	IP netip.Addr
-	// Interface is the index of the link that a link-local IPv6 address is on (RFC 7552 8). It is zero for any other.
+	// Interface is the index of a link on which the peer's hellos come from the address, which is then surely its own
+	// there. It is zero where the peer has only advertised the address, as other routers may have too.
 	Interface int
 }
 

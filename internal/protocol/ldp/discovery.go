@@ -21,7 +21,9 @@ type link struct {
 	speakers [2]*speaker // nil in a family in which no hello is sent
 	problem  string
 	refused  ldpdata.Refusal
-	changed  bool // Its Link has yet to be reported.
+	// lastRefused is the time of the last refusal, which a good hello from the same source does not clear.
+	lastRefused time.Time
+	changed     bool // Its Link has yet to be reported.
 }
 
 // speaker sends hellos to one address: that of all routers on a link, or a target. It has the adjacencies with those
@@ -289,6 +291,7 @@ func (e *Engine) sendHello(s *speaker) {
 	m.Transport[family] = s.transport
 	if e.isDualStack() {
 		m.DualStack = new(packet.PreferenceFor(e.preferredFamily()))
+		m.DualStackForm = e.preferenceForm(s)
 	}
 
 	d := Datagram{From: s.from, To: s.to, TTL: SessionTTL}
@@ -313,6 +316,21 @@ func (e *Engine) offersGTSM(s *speaker) bool {
 		return e.config.AnyPeer.GTSM
 	}
 	return slices.ContainsFunc(s.adjacencies, func(a *adjacency) bool { return a.peer.config.GTSM })
+}
+
+// preferenceForm is the form of the Dual-Stack capability that a speaker's listeners read. Until it has heard them they
+// may be of any kind that we know, and a hello that a peer misreads would end its session (RFC 7552 6.1.1).
+func (e *Engine) preferenceForm(s *speaker) packet.PreferenceForm {
+	heard := func(form packet.PreferenceForm) bool {
+		return slices.ContainsFunc(s.adjacencies, func(a *adjacency) bool { return a.dualStack && a.form == form })
+	}
+	switch cisco, standard := heard(packet.CiscoForm), heard(packet.StandardForm); {
+	case cisco && !standard:
+		return packet.CiscoForm
+	case cisco || !standard && e.heardCiscoForm:
+		return packet.BothForms
+	}
+	return packet.StandardForm
 }
 
 func (e *Engine) isDualStack() bool { return e.families() == inet.FamilySet{true, true} }

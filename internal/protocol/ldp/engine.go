@@ -37,6 +37,10 @@ type Engine struct {
 	linkNamed map[string]*link
 	targets   []*speaker // in order of address
 	remoteLFA []netip.Addr
+	// targetRefused is when a targeted hello was last refused.
+	targetRefused time.Time
+	// heardCiscoForm is set once any hello has had that form of the Dual-Stack capability.
+	heardCiscoForm bool
 
 	peers          []*peer // in order of ID
 	sessions       map[Connection]*session

@@ -28,6 +28,7 @@ func TestALabelIsFreeOnceEveryPeerHasReleasedIt(t *testing.T) {
 		deaf.send(packet.Message{Type: packet.KeepAlive})
 		h.run(time.Minute)
 	}
+	h.run(minReuseDelay)
 	h.expect("released", h.released, "[100]")
 	h.expect("advertised", prompt.state().Advertised, 1)
 }
@@ -200,4 +201,36 @@ func TestALinkIsReadyAfterEndOfLIBOrSilence(t *testing.T) {
 	h.run(time.Second)
 	says.hangUp()
 	h.expect("in the end", h.ready(), "[false true]")
+}
+
+// A peer may release a label before it has changed its forwarding table, or not notice yet that its session has ended.
+func TestNoLabelIsFreeAtOnce(t *testing.T) {
+	for _, letGo := range []func(*remote){
+		func(r *remote) { r.send(about(packet.LabelRelease, "10.1.0.0/16", 100)) },
+		(*remote).hangUp,
+	} {
+		h := newHarness(t)
+		r := h.peer(6)
+		h.bind("10.1.0.0/16", 100)
+		h.bind("10.1.0.0/16", NoLabel)
+		letGo(r)
+		h.run(14 * time.Second)
+		h.expect("released", h.released, "[]")
+		h.run(time.Second)
+		h.expect("released", h.released, "[100]")
+	}
+}
+
+func TestAWithdrawalMayRepeatTheTLVsOfItsMapping(t *testing.T) {
+	r := newHarness(t).peer(6)
+	m := mapping("10.1.0.0/16", 100)
+	m.HopCount = new(uint8(1))
+	m.PathVector = []netip.Addr{r.id.LSR}
+	m.RequestID = new(uint32(1))
+	for _, kind := range []packet.MessageType{packet.LabelMapping, packet.LabelWithdraw, packet.LabelRelease} {
+		m.Type = kind
+		r.send(m)
+	}
+	r.expect("Release 10.1.0.0/16 100")
+	r.expectLabels("")
 }

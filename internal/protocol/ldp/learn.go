@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/protocol/ldp/packet"
+	"github.com/segue-routing/segue/internal/router/ldpdata"
 	"github.com/segue-routing/segue/spf/inet"
 	"github.com/segue-routing/segue/srmpls/mpls"
 )
@@ -25,8 +26,7 @@ type learning struct {
 
 // receiveMapping follows RFC 5036 A.1.2, with liberal retention.
 func (e *Engine) receiveMapping(s *session, m *packet.Message) {
-	isNull := m.Label == ImplicitNull || m.Label == mpls.IPv4ExplicitNull || m.Label == mpls.IPv6ExplicitNull
-	if m.Label < mpls.MinLabel && !isNull {
+	if m.Label < mpls.MinLabel && !ldpdata.IsNull(m.Label) {
 		e.reject(s, m, &packet.Error{Code: packet.MalformedTLVValue, Detail: fmt.Sprintf("label %d is reserved", m.Label)})
 		return
 	}

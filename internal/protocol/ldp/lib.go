@@ -47,7 +47,9 @@ type restingLabel struct {
 	until time.Time
 }
 
-func newLIB() lib { return lib{places: map[netip.Prefix]place{}, users: map[mpls.Label]int32{}} }
+func newLIB() lib {
+	return lib{places: map[netip.Prefix]place{}, users: map[mpls.Label]int32{}, reuseDelay: minReuseDelay}
+}
 
 // placeFor finds or makes the place of a FEC. The caller must put something there.
 func (l *lib) placeFor(prefix netip.Prefix) place {

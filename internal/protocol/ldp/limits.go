@@ -7,7 +7,8 @@ const (
 	maxAdjacenciesOnLink = 256  // in each family
 	maxAcceptedTargets   = 1024 // routers whose targeted hellos are answered without being configured
 	maxAddressesOfPeer   = 16384
-	// maxUnidentified is how many connections may wait to be matched with a peer. The oldest makes room for another.
+	// maxUnidentified is how many connections may wait to be matched with a peer. The oldest makes room for another,
+	// but a stranger's before a peer's.
 	maxUnidentified = 64
 	// maxUnidentifiedBytes is how much each of those may send meanwhile.
 	maxUnidentifiedBytes = 16 << 10
@@ -51,6 +52,9 @@ const (
 	// releaseTimeout is how long a peer has to release a label that has been withdrawn. One that never did could
 	// otherwise use up all labels.
 	releaseTimeout = 5 * time.Minute
+	// minReuseDelay is how long any label rests before another FEC gets it. A peer may release it before it has changed
+	// its forwarding table, and may notice only after a hello's hold time that its session has ended.
+	minReuseDelay = defaultLinkHoldTime
 	// maxReuseDelay bounds how long a peer's times for graceful restart keep a label from being used again.
 	maxReuseDelay = time.Hour
 	// formerPeerWait is how long after the IGPs have converged a restart waits for a peer that has no session yet.

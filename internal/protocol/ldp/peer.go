@@ -139,16 +139,17 @@ func (p *peer) planAfterLoss(problem string) plan {
 // chooseFamily decides the family of the connection, and those of the bindings (RFC 7552 6.1.1, 7.2).
 func (e *Engine) chooseFamily(p *peer) plan {
 	var heard inet.FamilySet
-	dualStack := 0
+	dualStack := e.isDualStack()
+	anyCurrent := slices.ContainsFunc(p.adjacencies, func(a *adjacency) bool { return !a.outdated })
 	for _, a := range p.adjacencies {
-		heard[a.speaker.family()] = true
-		if a.dualStack && e.isDualStack() {
-			dualStack++
+		if !a.outdated || !anyCurrent {
+			heard[a.speaker.family()] = true
+			dualStack = dualStack && a.dualStack
 		}
 	}
 
 	switch {
-	case dualStack == len(p.adjacencies):
+	case dualStack:
 		return plan{family: e.preferredFamily(), families: e.families()}
 	case heard[inet.IPv4] && heard[inet.IPv6]:
 		return plan{

@@ -72,11 +72,17 @@ func (e *Engine) Accept(now time.Time, ends Endpoints) Connection {
 		return s.id
 	}
 	if len(e.unidentified) == maxUnidentified {
-		e.close(e.unidentified[0])
+		e.close(e.unidentified[max(0, slices.IndexFunc(e.unidentified, e.isFromStranger))])
 	}
 	s.phase = ldpdata.Initialized
 	e.unidentified = append(e.unidentified, s)
 	return s.id
+}
+
+// isFromStranger reports whether a connection comes from an address that no peer without a session has named.
+func (e *Engine) isFromStranger(s *session) bool {
+	remote := s.ends.Remote.Addr()
+	return !slices.ContainsFunc(e.peers, func(p *peer) bool { return p.session == nil && p.allows(s.ends, inet.FamilyOf(remote)) })
 }
 
 // Connected says that a Dial has succeeded, and from which port.

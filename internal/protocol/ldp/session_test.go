@@ -302,6 +302,7 @@ func TestAnEngineThatIsRebuiltKeepsItsOwnBindings(t *testing.T) {
 	h.poll()
 	r.expect("Withdraw 10.2.0.0/16 200", "closed")
 	r.expectLabels("")
+	h.run(minReuseDelay)
 	h.expect("released", h.released, "[200]")
 	r.open()
 	r.expect(ourIPv4Addresses, "Mapping 10.1.0.0/16 100", endOfIPv4)

@@ -131,7 +131,7 @@ func (m *Message) decodeTLV(tlv TLV) *Error {
 	case ConfigurationTLV:
 		m.Configuration = new(r.Uint32())
 	case DualStackTLV:
-		m.DualStack = new(Preference(r.Uint32() >> preferenceShift))
+		m.DualStack, m.DualStackForm = readPreference(r)
 	case SessionParametersTLV:
 		m.Session = readSessionParameters(r)
 	case FaultToleranceTLV:
@@ -185,6 +185,16 @@ func readHelloParameters(r *wire.Reader) *HelloParameters {
 		Request:  flags&helloRequest != 0,
 		GTSM:     flags&helloGTSM != 0,
 	}
+}
+
+func readPreference(r *wire.Reader) (*Preference, PreferenceForm) {
+	value := r.Uint32()
+	for _, family := range inet.Families {
+		if value == uint32(PreferenceFor(family)) {
+			return new(PreferenceFor(family)), CiscoForm
+		}
+	}
+	return new(Preference(value >> preferenceShift)), StandardForm
 }
 
 func readSessionParameters(r *wire.Reader) *SessionParameters {

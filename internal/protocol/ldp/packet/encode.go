@@ -158,7 +158,8 @@ func (w *tlvWriter) hello(m *Message) {
 	}
 	if m.DualStack != nil {
 		w.begin(DualStackTLV | unknownBit)
-		w.uint32(uint32(*m.DualStack) << preferenceShift)
+		preference := uint32(*m.DualStack)
+		w.uint32(flag(m.DualStackForm != CiscoForm, preference<<preferenceShift) | flag(m.DualStackForm != StandardForm, preference))
 	}
 }
 

@@ -40,6 +40,7 @@ type Message struct {
 	Transport     [2]netip.Addr
 	Configuration *uint32 // the Configuration Sequence Number
 	DualStack     *Preference
+	DualStackForm PreferenceForm
 
 	Session        *SessionParameters
 	FaultTolerance *FaultTolerance
@@ -67,6 +68,10 @@ type layout struct {
 	mandatory, optional []TLVType
 }
 
+// restOfMapping is what a message that ends a mapping may repeat of it. The RFC lists only the label, but the others
+// are not unknown TLVs, and to ignore a withdrawal for their sake would leave its label in use.
+var restOfMapping = []TLVType{GenericLabelTLV, RequestIDTLV, HopCountTLV, PathVectorTLV}
+
 var layouts = map[MessageType]*layout{
 	Notification: {"Notification", []TLVType{StatusTLV}, []TLVType{
 		ExtendedStatusTLV, ReturnedPDUTLV, ReturnedMessageTLV, ReturnedTLVsTLV, FECTLV, GenericLabelTLV, RequestIDTLV,
@@ -88,8 +93,8 @@ var layouts = map[MessageType]*layout{
 		RequestIDTLV, HopCountTLV, PathVectorTLV,
 	}},
 	LabelRequest:  {"Label Request", []TLVType{FECTLV}, []TLVType{HopCountTLV, PathVectorTLV}},
-	LabelWithdraw: {"Label Withdraw", []TLVType{FECTLV}, []TLVType{GenericLabelTLV}},
-	LabelRelease:  {"Label Release", []TLVType{FECTLV}, []TLVType{GenericLabelTLV}},
+	LabelWithdraw: {"Label Withdraw", []TLVType{FECTLV}, restOfMapping},
+	LabelRelease:  {"Label Release", []TLVType{FECTLV}, restOfMapping},
 	LabelAbort:    {"Label Abort Request", []TLVType{FECTLV, RequestIDTLV}, nil},
 }
 

@@ -80,6 +80,19 @@ type HelloParameters struct {
 // Preference is the family that a dual-stack router wants its sessions in, as the IP version (RFC 7552 6.1.1).
 type Preference uint8
 
+// PreferenceForm is where in the Dual-Stack capability TLV the preference stands.
+type PreferenceForm uint8
+
+// The forms.
+const (
+	// StandardForm has it in the first four bits.
+	StandardForm PreferenceForm = iota
+	// CiscoForm has it in the last four, which the RFC reserves. Routers that send it read no other.
+	CiscoForm
+	// BothForms is for a link that may have routers of both kinds. It is read as StandardForm.
+	BothForms
+)
+
 // PreferenceFor returns the preference for a family.
 func PreferenceFor(family inet.Family) Preference { return [...]Preference{4, 6}[family] }
 

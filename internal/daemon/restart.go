@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/router"
+	"github.com/segue-routing/segue/srmpls/mpls"
 )
 
 // ErrShutdown is a cause to cancel the context of Run with. The router then leaves the network and removes its
@@ -22,6 +23,9 @@ func (d *domain) inherit(inherited router.Inheritance) {
 	d.protocols.Supervise()
 	d.plane.WatchSRv6(func(available bool) {
 		d.events.Put(func(time.Time) { d.protocols.SetKernelSRv6(available) })
+	})
+	d.plane.WatchLabels(func(foreign []mpls.Label) {
+		d.events.Put(func(time.Time) { d.protocols.SetForeignLabels(foreign) })
 	})
 }
 

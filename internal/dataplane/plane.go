@@ -6,6 +6,7 @@ import (
 	"github.com/segue-routing/segue/internal/base/clock"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/srmpls/mpls"
 )
 
 // TableID is the number of one of the host's IP routing tables, as in "ip route show table ID". Each VRF has
@@ -72,6 +73,10 @@ type Plane interface {
 	// A plane may find out only when a route first needs it. It is called before Run. report must not wait, and
 	// must not call the plane.
 	WatchSRv6(report func(available bool))
+
+	// WatchLabels has report given all the labels that other programs hold, in order, whenever one of them newly keeps
+	// out a route that is wanted. It is called before Run. report must not wait, and must not call the plane.
+	WatchLabels(report func(foreign []mpls.Label))
 
 	// Status says what the plane really holds, after every earlier Update. It may be empty once the context
 	// has ended.

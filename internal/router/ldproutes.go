@@ -69,6 +69,19 @@ func (r *Routing) learnLDP(learnt ldp.Learnt) {
 	}
 }
 
+// SetForeignLabels takes all the labels that other programs hold in the data plane, in order. LDP makes way for them,
+// which Segment Routing cannot.
+func (p *Protocols) SetForeignLabels(labels []mpls.Label) {
+	if p.ldp == nil {
+		return
+	}
+	p.sendWork(func(r *Routing) {
+		if r.ldp.routes != nil {
+			r.ldp.routes.AvoidLabels(labels)
+		}
+	})
+}
+
 // relabel gives LDP's labels to changes that are on their way to the data plane.
 func (r *Routing) relabel(changes []rib.Change) {
 	if r.pipeline.ldp != nil {

@@ -93,6 +93,7 @@ every-router: {sr: false, ldp: true}
 links: [r1 r2]`)
 	const sockets = "ss --no-header --numeric --listening --tcp --udp"
 	l.Expect("r1", sockets, `^udp .*:646 `, `^tcp .*:646 `)
+	l.ExpectLog("r2", `LDP session up`)
 	l.Run("r1", "segue delete ldp")
 	l.Expect("r1", sockets, `!:646 `)
 	l.ExpectLog("r2", `LDP session down.*the peer has sent Shutdown`)

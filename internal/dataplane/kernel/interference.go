@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 
 	"golang.org/x/sys/unix"
@@ -108,12 +109,26 @@ func (t *table) warnOfRefusals(refused []write) {
 	if len(clashes) > 0 {
 		t.log.Warn("another program holds labels that segue advertises, so traffic that arrives with them goes astray",
 			"count", len(clashes), "first", clashes[0].Label, "reason", clashes[0].err,
-			"fix", "give that program labels outside segue's SRGB and SRLB")
+			"fix", "give that program labels outside segue's SRGB and SRLB; LDP moves to other labels by itself")
+		t.reportForeignLabels()
 	}
 	if len(others) > 0 {
 		t.log.Warn("the kernel refused routes, which will be tried again",
 			"count", len(others), "first", others[0].Destination, "reason", explain(others[0].err))
 	}
+}
+
+// WatchLabels has report given other programs' labels after each new clash.
+func (p *Plane) WatchLabels(report func(foreign []mpls.Label)) { p.table.reportLabels = report }
+
+// reportForeignLabels names them all, so that a FEC which must move does not try them one by one.
+func (t *table) reportForeignLabels() {
+	if t.reportLabels == nil {
+		return
+	}
+	holders := t.kernel.labelHolders()
+	maps.DeleteFunc(holders, func(_ mpls.Label, protocol uint8) bool { return t.kernel.claim().owns(protocol) })
+	t.reportLabels(slices.Sorted(maps.Keys(holders)))
 }
 
 // labelClashes returns the wanted labels that other programs hold, in order.

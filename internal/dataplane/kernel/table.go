@@ -83,6 +83,8 @@ type table struct {
 	failed      map[slot]error // the writes that the kernel has refused
 	dumpFailed  bool           // the last attempt to read the kernel's table failed
 	switchOvers uint64
+	// reportLabels is that of WatchLabels, or nil.
+	reportLabels func(foreign []mpls.Label)
 
 	switchesLabels bool   // the kernel has a label table (mpls_router)
 	pushesLabels   bool   // its IP routes can push labels (mpls_iptunnel), as far as we know

@@ -10,6 +10,7 @@ import (
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/spf/inet"
+	"github.com/segue-routing/segue/srmpls/mpls"
 )
 
 // Plane is one table of a simulated host. See [dataplane.Plane] for the contract of its methods.
@@ -38,6 +39,7 @@ type run struct {
 
 	interest      dataplane.Interest
 	reportForeign func(dataplane.ForeignChange)
+	reportLabels  func([]mpls.Label)
 	reportSRv6    func(available bool)
 	lastReported  []netip.Prefix
 }

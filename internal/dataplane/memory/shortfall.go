@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/srmpls/mpls"
 )
 
 // SetLacks makes the simulated kernel one without some features. As on Linux, the routes that need them stay
@@ -39,6 +40,25 @@ func (p *Plane) SetRefused(destinations []rib.Destination) {
 		p.refused[destination] = true
 	}
 	p.sorted = nil
+
+	var labels []mpls.Label
+	for _, destination := range destinations {
+		if destination.IsLabel() {
+			labels = append(labels, destination.Label)
+		}
+	}
+	slices.Sort(labels)
+	if p.reportLabels != nil && len(labels) > 0 {
+		p.reportLabels(labels)
+	}
+}
+
+// WatchLabels has report given the labels that SetRefused names from now on, whether or not they are wanted yet.
+func (p *Plane) WatchLabels(report func(foreign []mpls.Label)) {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+
+	p.reportLabels = report
 }
 
 // Interference has a clash for each wanted label that SetRefused has named. The other program is "ip route add".

@@ -15,6 +15,7 @@ type Dynamic struct {
 	within  mpls.Range
 	// configured is the labels that are set aside by the configuration, and srgbs the blocks of the instances.
 	configured, srgbs mpls.Block
+	foreign           []mpls.Label // those that other programs hold, in order
 
 	taken []uint64 // a bit for each label, up to the highest that has been taken
 	// next is where the search for a label that has never been taken goes on.
@@ -64,10 +65,17 @@ func (d *Dynamic) searchAfresh() {
 	d.returned = nil
 }
 
-// Usable reports whether a label is in the range, and outside the blocks of Segment Routing.
+// SetForeign takes all the labels that other programs are known to hold, in order.
+func (d *Dynamic) SetForeign(labels []mpls.Label) {
+	d.foreign = labels
+	d.searchAfresh()
+}
+
+// Usable reports whether a label is in the range, outside the blocks of Segment Routing, and no other program's.
 func (d *Dynamic) Usable(label mpls.Label) bool {
 	inRange := d.within.First <= label && label <= d.within.Last
-	return inRange && !d.configured.Contains(label) && !d.srgbs.Contains(label)
+	_, isForeign := slices.BinarySearch(d.foreign, label)
+	return inRange && !isForeign && !d.configured.Contains(label) && !d.srgbs.Contains(label)
 }
 
 // IsSID reports whether a SID has a label, as one that is advertised as an absolute value can anywhere.

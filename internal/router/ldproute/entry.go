@@ -5,6 +5,7 @@ import (
 	"net/netip"
 	"slices"
 
+	"github.com/segue-routing/segue/internal/protocol/ldp"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/spf"
@@ -94,7 +95,7 @@ func (p *path) switchOverOr(hop rib.NextHop, bySID []rib.NextHop) (rib.NextHop, 
 
 // popOver returns a next hop of the route without labels, and whether it leads to a router.
 func (p *path) popOver(hop rib.NextHop) (rib.NextHop, bool) {
-	return p.draft.withLabels(hop), hop.Gateway.IsValid() && (hop.Tunnel == nil || p.route.Owner.Protocol != igp.Static)
+	return p.draft.withLabels(hop), leadsToRouter(p.route, hop)
 }
 
 // hasOwnLabels reports whether a next hop is a static route's and has labels. They are configured, or lead to the
@@ -152,21 +153,17 @@ func (p *path) alternate(via rib.NextHop, forSID rib.Repair) (rib.NextHop, bool)
 	return p.popOver(via)
 }
 
-// makeEntry returns the route for the packets that arrive with a FEC's local label, or nil if it has none. It is the
-// present one if nothing differs.
-func (r *Routes) makeEntry(prefix netip.Prefix, f *fec, route *rib.Route) *rib.Route {
-	if !isOrdinary(f.label) {
+// makeEntry returns the route for the packets that arrive with a local label, or nil for a label that needs none. It is
+// old, which may be nil, if nothing differs.
+func (r *Routes) makeEntry(local ldp.Binding, f *fec, route, old *rib.Route) *rib.Route {
+	if !isOrdinary(local.Label) {
 		return nil
 	}
-	p := r.findPath(prefix, f, route)
+	p := r.findPath(local.FEC, f, route)
 	draft := rib.Route{
-		Destination: rib.Destination{Label: f.label},
-		Attributes:  rib.Attributes{Owner: r.owner, FEC: prefix, Preference: entryPreference, Detour: p.detour()},
+		Destination: rib.Destination{Label: local.Label},
+		Attributes:  rib.Attributes{Owner: r.owner, FEC: local.FEC, Preference: entryPreference, Detour: p.detour()},
 		NextHops:    p.nextHops,
-	}
-	old := f.entry
-	if old != nil && old.Label != f.label {
-		old = nil
 	}
 	entry := draft.Freeze(old, route, p.route.RepairsPending)
 	if p.route.RepairsPending {

@@ -23,6 +23,8 @@ type localLabels struct {
 	starved map[netip.Prefix]bool
 	// retired has the entries of the labels that are withdrawn, and that go on forwarding until they are released.
 	retired map[mpls.Label]*rib.Route
+	// retiredOf has those labels by their FECs.
+	retiredOf map[netip.Prefix][]mpls.Label
 	// stitched has the prefix of each SID's label whose entry a FEC's has been made from.
 	stitched map[mpls.Label]netip.Prefix
 }
@@ -31,6 +33,7 @@ func (l *localLabels) inherit(inherited map[netip.Prefix]mpls.Label) {
 	l.inherited = map[netip.Prefix]mpls.Label{}
 	l.starved = map[netip.Prefix]bool{}
 	l.retired = map[mpls.Label]*rib.Route{}
+	l.retiredOf = map[netip.Prefix][]mpls.Label{}
 	l.stitched = map[mpls.Label]netip.Prefix{}
 	for prefix, label := range inherited {
 		if isOrdinary(label) {
@@ -54,21 +57,55 @@ func (r *Routes) Recovered() {
 	r.release(unclaimed)
 }
 
-// retire takes the entry of a label that a FEC has given up. If the FEC's route still leads on, the entry stays until the
-// peers have stopped using the label, so that a change of configuration loses no packet. route may be nil.
-func (r *Routes) retire(entry, route *rib.Route) {
-	if route == nil || isEgress(route) {
-		r.rib.Table.Replace(entry, nil)
+// retire takes the entry of a label that a FEC has given up. It stays until the peers have stopped using the label, so
+// that a change of configuration loses no packet.
+func (l *localLabels) retire(entry *rib.Route) {
+	l.retired[entry.Label] = entry
+	l.retiredOf[entry.FEC] = append(l.retiredOf[entry.FEC], entry.Label)
+}
+
+// updateRetired has the labels that a FEC has given up follow its route, for as long as that leads on. route may be nil.
+func (r *Routes) updateRetired(prefix netip.Prefix, f *fec, route *rib.Route) {
+	for _, label := range slices.Clone(r.local.retiredOf[prefix]) {
+		if route == nil || isEgress(route) {
+			r.dropRetired(label)
+			continue
+		}
+		old := r.local.retired[label]
+		r.local.retired[label] = r.makeEntry(ldp.Binding{FEC: prefix, Label: label}, f, route, old)
+		r.rib.Table.Replace(old, r.local.retired[label])
+	}
+}
+
+// dropRetired removes the entry of a label that has been given up, if there is one.
+func (r *Routes) dropRetired(label mpls.Label) {
+	entry := r.local.retired[label]
+	if entry == nil {
 		return
 	}
-	r.local.retired[entry.Label] = entry
+	r.rib.Table.Replace(entry, nil)
+	delete(r.local.retired, label)
+	others := slices.DeleteFunc(r.local.retiredOf[entry.FEC], func(other mpls.Label) bool { return other == label })
+	r.local.retiredOf[entry.FEC] = others
+	if len(others) == 0 {
+		delete(r.local.retiredOf, entry.FEC)
+	}
+}
+
+// AvoidLabels takes all the labels that other programs hold. The FECs that have any of them get others. Update must follow.
+func (r *Routes) AvoidLabels(foreign []mpls.Label) {
+	r.local.pool.SetForeign(foreign)
+	for _, label := range foreign {
+		if entry := r.rib.Table.Shared(rib.Destination{Label: label}); entry != nil {
+			r.outdateIfKnown(entry.FEC)
+		}
+	}
 }
 
 // release gives labels back, and has as many of the FECs that lack one ask again.
 func (r *Routes) release(released []mpls.Label) {
 	for _, label := range released {
-		r.rib.Table.Replace(r.local.retired[label], nil)
-		delete(r.local.retired, label)
+		r.dropRetired(label)
 		r.local.pool.Return(label)
 	}
 	left := len(released)
@@ -94,9 +131,11 @@ func isFEC(prefix netip.Prefix, route *rib.Route, config *ldpdata.Config) bool {
 // isEgress reports whether label switching ends here: the prefix is our own, or its route leads to no router that
 // could take a label (RFC 5036 2.6.1.2).
 func isEgress(route *rib.Route) bool {
-	return !slices.ContainsFunc(route.NextHops, func(hop rib.NextHop) bool {
-		return hop.Gateway.IsValid() && (hop.Tunnel == nil || route.Owner.Protocol != igp.Static)
-	})
+	return !slices.ContainsFunc(route.NextHops, func(hop rib.NextHop) bool { return leadsToRouter(route, hop) })
+}
+
+func leadsToRouter(route *rib.Route, hop rib.NextHop) bool {
+	return hop.Gateway.IsValid() && (hop.Tunnel == nil || route.Owner.Protocol != igp.Static)
 }
 
 // bind gives a FEC the local label that its route calls for. It does not wait for one from the next hop, which is

@@ -1,7 +1,6 @@
 package ldproute
 
 import (
-	"cmp"
 	"net/netip"
 	"slices"
 
@@ -26,55 +25,63 @@ type binding struct {
 type peers struct {
 	byID       map[ldp.ID]*peer
 	lastNumber uint32
-	// owners has the number of the peer that has each address (RFC 5036 2.7).
-	owners map[ldp.Address]uint32
+	owners     owners
 	// asked is the addresses whose owners some route may depend on.
 	asked map[ldp.Address]bool
 }
 
 func newPeers() peers { return peers{byID: map[ldp.ID]*peer{}, asked: map[ldp.Address]bool{}} }
 
-// ownerOf returns the number of the peer that has an address on the interface of some index, or zero.
+// ownerOf returns the number of the peer that has an address on the interface of some index, or zero. The peer whose
+// hellos come from it there goes before any that has only advertised it.
 func (p *peers) ownerOf(ip netip.Addr, index int) uint32 {
-	address := ldp.Address{IP: ip.WithZone("")}
-	if ip.Is6() && ip.IsLinkLocalUnicast() {
-		address.Interface = index // It is unique only on its link (RFC 7552 8).
-	}
+	address := ldp.Address{IP: ip.WithZone(""), Interface: index}
 	if !p.asked[address] {
 		p.asked[address] = true
 	}
-	return p.owners[address]
+	return p.owners.of(address)
+}
+
+// owners has the claim that counts for each address (RFC 5036 2.7).
+type owners map[ldp.Address]claim
+
+// claim is a peer's word that an address is its own.
+type claim struct {
+	peer  uint32 // its number, or zero if the claim is disputed
+	stale bool
+}
+
+func (o owners) of(address ldp.Address) uint32 {
+	if heard, found := o[address]; found {
+		return heard.peer
+	}
+	return o[ldp.Address{IP: address.IP}].peer
+}
+
+// add gives an address to a peer that is running rather than to one that restarts. Between equals it goes to neither,
+// since a packet without a label does less harm than one with another router's.
+func (o owners) add(address ldp.Address, c claim) {
+	switch rival, found := o[address]; {
+	case !found || rival.stale && !c.stale:
+		o[address] = c
+	case rival.stale == c.stale && rival.peer != c.peer:
+		o[address] = claim{stale: c.stale}
+	}
 }
 
 // listOwners finds the owner of every address again, and reports whether one that routes depend on has changed.
-// An address that two peers claim goes to one that is not restarting, and then to the lower ID.
 func (p *peers) listOwners() (changed bool) {
-	var all []*peer
-	for _, each := range p.byID {
-		all = append(all, each)
-	}
-	slices.SortFunc(all, func(a, b *peer) int {
-		return cmp.Or(cmp.Compare(staleness(a), staleness(b)), a.ID.LSR.Compare(b.ID.LSR), cmp.Compare(a.ID.Space, b.ID.Space))
-	})
-
 	former := p.owners
-	p.owners = map[ldp.Address]uint32{}
-	for _, each := range slices.Backward(all) {
+	p.owners = owners{}
+	for _, each := range p.byID {
 		for _, address := range each.Addresses {
-			p.owners[address] = each.number
+			p.owners.add(address, claim{peer: each.number, stale: each.Stale})
 		}
 	}
 	for address := range p.asked {
-		changed = changed || former[address] != p.owners[address]
+		changed = changed || former.of(address) != p.owners.of(address)
 	}
 	return changed
-}
-
-func staleness(p *peer) int {
-	if p.Stale {
-		return 1
-	}
-	return 0
 }
 
 // Learn takes in what the engine has heard from its peers. Update must follow.

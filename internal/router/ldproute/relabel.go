@@ -46,6 +46,7 @@ func (r *Routes) labelledByLDP(route *rib.Route) []bool {
 	if f == nil || route.Detour == rib.Steered {
 		return nil
 	}
+	route = r.withoutDeadEnds(route, f)
 	fromLDP := make([]bool, len(route.NextHops))
 	for i, hop := range route.NextHops {
 		label, bound := r.labelOver(hop, f)
@@ -80,6 +81,7 @@ func (r *Routes) relabel(destination rib.Destination, route *rib.Route) *rib.Rou
 		return route
 	}
 
+	route = r.withoutDeadEnds(route, f)
 	d := &r.draft
 	d.reset()
 	changed := false
@@ -111,6 +113,36 @@ func (r *Routes) relabel(destination rib.Destination, route *rib.Route) *rib.Rou
 		return route
 	}
 	return route.Relabelled(destination, nextHops, d.repairs, f.entry)
+}
+
+// withoutDeadEnds returns the entry of a SID without the next hops that have no label from either SR or LDP, unless all
+// are like that. They would be sent whatever label is under the SID. It returns any other route as it is.
+func (r *Routes) withoutDeadEnds(route *rib.Route, f *fec) *rib.Route {
+	if !route.IsLabel() || route.Owner.Protocol == igp.LDP {
+		return route
+	}
+	goesOn := func(hop rib.NextHop) (rib.NextHop, bool) {
+		_, bound := r.labelOver(hop, f)
+		return hop, bound || !r.givesWay(route.Destination, route, hop)
+	}
+	d := &r.draft
+	d.reset()
+	kept := d.rewrite(route.NextHops, goesOn)
+	if len(kept) == 0 || len(kept) == len(route.NextHops) {
+		return route
+	}
+
+	for _, hop := range kept[:min(len(kept), len(route.Repairs))] {
+		repair := repairAt(route, hop)
+		if repair.Kind == tilfa.EqualCost {
+			repair.Via = d.rewrite(repair.Via, goesOn)
+		}
+		if repair.Kind != tilfa.None && len(repair.Via) == 0 {
+			repair = rib.Repair{Reason: tilfa.NoLDPLabels}
+		}
+		d.repairs = append(d.repairs, repair)
+	}
+	return route.Relabelled(route.Destination, kept, d.repairs, nil)
 }
 
 // givesWay reports whether a next hop without a list of segments takes its peer's label, if there is one. The route to

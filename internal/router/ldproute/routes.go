@@ -134,6 +134,7 @@ func (r *Routes) Attach(to RIB) {
 	r.rib = to
 	r.subscription = to.Table.Subscribe(view)
 	clear(r.local.retired)
+	clear(r.local.retiredOf)
 	for prefix, f := range r.fecs {
 		f.entry = nil
 		f.contested = true
@@ -247,13 +248,14 @@ func (r *Routes) update(prefix netip.Prefix, f *fec) {
 	r.tunnels.follow(prefix, route, r.config)
 
 	old := f.entry
-	f.entry = r.makeEntry(prefix, f, route)
 	if old != nil && old.Label != f.label {
-		r.retire(old, route)
-		r.rib.Table.Replace(nil, f.entry)
-	} else {
-		r.rib.Table.Replace(old, f.entry)
+		r.local.retire(old)
+		f.entry = nil
 	}
+	entry := r.makeEntry(ldp.Binding{FEC: prefix, Label: f.label}, f, route, f.entry)
+	r.rib.Table.Replace(f.entry, entry)
+	f.entry = entry
+	r.updateRetired(prefix, f, route)
 
 	switch {
 	case f.relabel:

@@ -32,6 +32,7 @@ func (r *Router) Start() {
 	random := rand.New(rand.NewPCG(n.random.Uint64(), 0))
 	r.protocols = router.NewProtocols(n.Now, r.Host().Name, r.legacy, random, log)
 	r.FIB.WatchSRv6(r.protocols.SetKernelSRv6)
+	r.FIB.WatchLabels(r.protocols.SetForeignLabels)
 	r.routing = router.NewRouting(log)
 	r.bfd = bfd.New(n.random, log)
 	r.bfd.Resume(r.legacy.Keeping.Image)

@@ -210,7 +210,9 @@ func (s script) refuse(args []string) error {
 			destinations = append(destinations, rib.Destination{Prefix: parsed(s, netip.ParsePrefix, arg)})
 		}
 	}
-	s.router(args[0]).FIB.SetRefused(destinations)
+	r := s.router(args[0])
+	r.FIB.SetRefused(destinations)
+	r.poll()
 	return nil
 }
 

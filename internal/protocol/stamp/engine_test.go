@@ -248,6 +248,10 @@ func TestTheReflectorKeepsToItsInterfaceAndItsRate(t *testing.T) {
 	if got := e.Snapshot()[0].Reflector.Answered; got != 2*answersPerSecond {
 		t.Errorf("in a second and a half it answers %d", got)
 	}
+	test.TTL = TTL
+	if e.Reflect(start.Add(1500*time.Millisecond), 1, test) == nil {
+		t.Error("a flood from afar keeps a neighbour from its answer")
+	}
 }
 
 func TestTheTimeBetweenTimestamps(t *testing.T) {

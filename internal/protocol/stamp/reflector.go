@@ -7,7 +7,7 @@ import (
 	"github.com/segue-routing/segue/lsdb/keychain"
 )
 
-// answersPerSecond bounds what one interface's reflector sends, whoever asks.
+// answersPerSecond bounds what one interface's reflector sends to its neighbours, and again what it sends to all others.
 const answersPerSecond = 1000
 
 var (
@@ -27,14 +27,29 @@ type Arrival struct {
 // reflector is the stateless Session-Reflector of one interface.
 type reflector struct {
 	ReflectorStatus
-	// second is when the present second began, and answers how many it has had.
-	second  time.Time
+	// Only a neighbour's packets arrive with the highest TTL (RFC 5082). They have their own allowance, or a flood from
+	// anywhere could take the link out of every slice that goes by delay.
+	neighbors, others allowance
+}
+
+// allowance counts the answers of the present second.
+type allowance struct {
+	since   time.Time
 	answers int
+}
+
+// take reports whether there may be one more answer, and counts it.
+func (a *allowance) take(now time.Time) bool {
+	if now.Sub(a.since) >= time.Second {
+		*a = allowance{since: now}
+	}
+	a.answers++
+	return a.answers <= answersPerSecond
 }
 
 // reflect returns the answer to a test packet, or nil if it gets none.
 func (r *reflector) reflect(now time.Time, arrival Arrival, keys keychain.Chain) []byte {
-	test, err := r.admit(now, arrival.Data, keys)
+	test, err := r.admit(now, arrival, keys)
 	if err != nil {
 		r.Refused++
 		r.Refusal = err.Error()
@@ -53,13 +68,13 @@ func (r *reflector) reflect(now time.Time, arrival Arrival, keys keychain.Chain)
 	return answer.encode(keys, now)
 }
 
-func (r *reflector) admit(now time.Time, data []byte, keys keychain.Chain) (packet, error) {
-	test, err := decode(data, layoutFor(keys).shortestTest, keys, now)
+func (r *reflector) admit(now time.Time, arrival Arrival, keys keychain.Chain) (packet, error) {
+	test, err := decode(arrival.Data, layoutFor(keys).shortestTest, keys, now)
 	if err != nil {
 		return packet{}, err
 	}
 	// An authenticated packet has zeros where the other mode has the time stamp and its estimate, which is never zero.
-	if len(data) >= authenticated.size && test.timestamp == 0 && test.estimate == 0 {
+	if len(arrival.Data) >= authenticated.size && test.timestamp == 0 && test.estimate == 0 {
 		return packet{}, errUnexpectedKey
 	}
 	// One forged packet would otherwise have two reflectors answer each other for ever.
@@ -67,13 +82,12 @@ func (r *reflector) admit(now time.Time, data []byte, keys keychain.Chain) (pack
 		return packet{}, errIsAnswer
 	}
 
-	if now.Sub(r.second) >= time.Second {
-		r.second = now
-		r.answers = 0
+	allowed := &r.others
+	if arrival.TTL == TTL {
+		allowed = &r.neighbors
 	}
-	if r.answers == answersPerSecond {
+	if !allowed.take(now) {
 		return packet{}, errTooMany
 	}
-	r.answers++
 	return test, nil
 }

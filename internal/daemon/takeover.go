@@ -200,7 +200,7 @@ func (d *daemon) awaitHandover(ctx context.Context) (handover.Message, error) {
 	awaited := maps.Clone(t.bfdChannels)
 	var results []chan error
 	for ctx, each := range d.domains(ctx) {
-		failure, err := within(ctx, each, each.protocols.ResumeFailure)
+		failure, err := within(ctx, each, each.whyNotResumed)
 		if err := cmp.Or(err, failure); err != nil {
 			return handover.Message{}, inVRF(each.vrf, fmt.Errorf("it cannot resume: %w", err))
 		}
@@ -239,6 +239,20 @@ func (d *daemon) awaitHandover(ctx context.Context) (handover.Message, error) {
 		err = errors.New("it has been given no relay")
 	}
 	return commit, err
+}
+
+// whyNotResumed returns nil if the protocols are where the predecessor's were. It belongs to the protocols' loop.
+func (d *domain) whyNotResumed(now time.Time) error {
+	state := d.protocols.Snapshot(now)
+	if len(state.Panics) > 0 || len(d.supervisor.Panics()) > 0 {
+		return errors.New("it has met a fault in segue, which is in the log")
+	}
+	for _, status := range state.NonStop() {
+		if last := status.Last; last != nil && last.Lost > 0 {
+			return fmt.Errorf("%s %s would lose adjacencies: %s", status.Owner.Protocol, status.Owner.Name, last.Reason)
+		}
+	}
+	return d.protocols.ResumeFailure(now)
 }
 
 // packetID tells a packet from those that are not copies of it.

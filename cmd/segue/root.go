@@ -52,7 +52,7 @@ func newRootFor(socket controlSocket) *cobra.Command {
 		applyCommand(socket), setCommand(socket), deleteCommand(socket), editCommand(socket), saveCommand(socket),
 		drainCommand(socket), undrainCommand(socket),
 		diffCommand(socket), historyCommand(socket), rollbackCommand(socket),
-		confirmCommand(socket), cancelCommand(socket), unlockCommand(socket), clearCommand(socket))
+		confirmCommand(socket), cancelCommand(socket), unlockCommand(socket), clearCommand(socket), upgradeCommand(socket))
 
 	root.AddCommand(shellCommand(socket), versionCommand())
 	root.Flags().Bool("version", false, "print the version") // Cobra's own flag would take -v too.

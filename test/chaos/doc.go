@@ -9,6 +9,7 @@
 //	static_test.go    static routes that resolve through the IGP, and through each other
 //	flex_algo_test.go  Flexible Algorithms: their definitions, the attributes of links, and their paths
 //	ldp_test.go       LDP, beside Segment Routing or in its place
+//	nonstop_test.go   crashes and upgrades with non-stop routing, in the midst of all that
 //	wrap_test.go      sequence numbers that run out
 //	database_test.go  neighbours' databases agree, and no label has leaked
 //	delivery_test.go  every route and label delivers, by the shortest path

@@ -167,6 +167,7 @@ func (h *history) restart(r *sim.Router) {
 	}
 	cutPower := func() {
 		r.Kill()
+		r.ForgetKept()
 		r.FIB.Restore(map[rib.Destination]*rib.Route{})
 	}
 	ways := []struct {

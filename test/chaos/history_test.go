@@ -39,22 +39,25 @@ type fault struct {
 // history is a lab, and what a seed does to it.
 type history struct {
 	*sim.Network
-	lab     *lab
-	random  *rand.Rand
-	faults  []fault // those that have not been undone
-	edits   map[*sim.Router][]*edit
-	events  strings.Builder // a line for each thing that was done
-	servers []mappingServer // while there are any
-	wrapped bool            // an LSP has been given one of the last sequence numbers
-	fresh   *sim.Network    // what it is compared with
+	lab    *lab
+	random *rand.Rand
+	// interruptions is for restarts with non-stop routing, so that the other faults do not depend on them.
+	interruptions *rand.Rand
+	faults        []fault // those that have not been undone
+	edits         map[*sim.Router][]*edit
+	events        strings.Builder // a line for each thing that was done
+	servers       []mappingServer // while there are any
+	wrapped       bool            // an LSP has been given one of the last sequence numbers
+	fresh         *sim.Network    // what it is compared with
 }
 
 func newHistory(l *lab, seed uint64) *history {
 	return &history{
-		Network: sim.New(seed),
-		lab:     l,
-		random:  rand.New(rand.NewPCG(seed, 2)),
-		edits:   map[*sim.Router][]*edit{},
+		Network:       sim.New(seed),
+		lab:           l,
+		random:        rand.New(rand.NewPCG(seed, 2)),
+		interruptions: rand.New(rand.NewPCG(seed, 4)),
+		edits:         map[*sim.Router][]*edit{},
 	}
 }
 
@@ -115,6 +118,7 @@ func (h *history) play() (err error) {
 			}
 			act(h, pick(h.random, h.Routers...))
 		}
+		h.interrupt()
 		h.pause()
 	}
 
@@ -129,8 +133,12 @@ func (h *history) play() (err error) {
 	if err := h.checkAddresses(states); err != nil {
 		return err
 	}
-	return cmp.Or(h.checkDatabases(states), h.checkLabels(states), h.checkDelivery(states, left),
+	err = cmp.Or(h.checkDatabases(states), h.checkLabels(states), h.checkDelivery(states, left),
 		h.checkSegments(states, left), h.checkLDP(states, left), h.checkSlices(states, left), h.checkFresh())
+	if err != nil {
+		return err
+	}
+	return h.checkUnnoticed()
 }
 
 // heal ends all faults but some that a network can live with, and returns the worst of those.

@@ -98,6 +98,7 @@ func newLab(t *testing.T, number uint64) *lab {
 		}
 	}
 	l.deriveIDs(number)
+	l.addNonStopRouting(number)
 	return l
 }
 

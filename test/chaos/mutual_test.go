@@ -73,6 +73,7 @@ func newMutualLab(t *testing.T, number uint64) *mutualLab {
 		set(r.Name, "/routing", timers(r, random.IntN(2) == 0))
 	}
 
+	l.addNonStopRouting(number)
 	// The borders are set up as docs/routes.md advises.
 	for _, border := range []string{"b1", "b2"} {
 		const source = "{source: {protocol: %s, tag: %d, except-tag: [%d]}}"
@@ -136,6 +137,7 @@ func (l *mutualLab) play(h *history) error {
 			act := pick(h.random, faults...)
 			act(h, pick(h.random, h.Routers...))
 		}
+		h.interrupt()
 		h.pause()
 	}
 	for len(h.faults) > 0 {

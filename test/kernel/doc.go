@@ -14,6 +14,7 @@
 //	service_test.go                    systemd and containers
 //	panic_test.go, trap_test.go        faults inside the daemon, and how tests cause them
 //	recovery_test.go                   panics in the parts that talk to the kernel
+//	nsr_test.go                        non-stop routing: kills beside FRR and BIRD, panics, and the fallbacks
 //	large_test.go                      a large database beside slow readers
 //	management_test.go                 real NETCONF, RESTCONF and gNMI clients
 //	isis_test.go, frr_test.go, frr10_test.go, ospf_test.go, ospf_restart_test.go, auth_test.go

@@ -21,6 +21,7 @@ type BIRD struct {
 	Static    [2]string         // routes to export as external, by family
 	Restart   bool              // It restarts gracefully when told to.
 	Recover   bool              // This run follows such a restart.
+	Events    bool              // It logs each change of a neighbour and each new LSA, to the router's file bird.log.
 }
 
 // StartBIRD runs BIRD's OSPF with what the lab would have given segue.
@@ -29,6 +30,9 @@ func (l *Lab) StartBIRD(router string, extra BIRD) *os.Process {
 	r := l.Router(router)
 	var config strings.Builder
 	fmt.Fprintf(&config, "log stderr { warning, error, fatal };\nrouter id %s;\nprotocol device {}\n", r.Loopback(inet.IPv4))
+	if extra.Events {
+		fmt.Fprintf(&config, "log %q all;\ndebug protocols { events };\n", l.File(router, "bird.log"))
+	}
 	for _, family := range r.Families() {
 		extra.writeProtocols(&config, r, family)
 	}

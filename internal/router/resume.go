@@ -96,7 +96,7 @@ func (p *Protocols) startInstance(now time.Time, config InstanceConfig) *instanc
 			return resumed
 		}
 	}
-	nothingIsLost := errors.Is(cause, kept.ErrMissing) || errors.Is(cause, igp.ErrIdle)
+	nothingIsLost := errors.Is(cause, kept.ErrMissing) || errors.Is(cause, igp.ErrIdle) || errors.Is(cause, igp.ErrAlone)
 	if !p.configured && k.HandedOver && !nothingIsLost {
 		k.heldBack[owner] = cause
 		return nil

@@ -54,13 +54,13 @@ func (h *history) interrupt() {
 	}
 }
 
-// checkUnnoticed ends a history that has converged. Each router that says that it is ready is killed, and must resume
-// with no adjacency lost and no change to any LSP or LSA but a refresh.
+// checkUnnoticed ends a history that has converged. Each router that has neighbours and says that it is ready is
+// killed, and must resume with no adjacency lost and no change to any LSP or LSA but a refresh.
 func (h *history) checkUnnoticed() error {
 	for _, r := range h.running() {
 		statuses := r.Reading().NonStop()
 		isReady := len(statuses) == len(r.Reading().Instances) && !h.lab.hasLDP() &&
-			!slices.ContainsFunc(statuses, func(s router.NonStop) bool { return !s.SurvivesCrash() })
+			!slices.ContainsFunc(statuses, func(s router.NonStop) bool { return !s.SurvivesCrash() || s.Limit == "" })
 		if !isReady {
 			continue
 		}

@@ -206,7 +206,8 @@ func TestWhatIsFloodedDuringACrashIsLearnt(t *testing.T) {
 	l.Run("r2", "ip address add 192.0.2.1/32 dev lo")
 	l.Expect("r2", "segue show isis database detail", `192.0.2.1/32`)
 	l.Must(l.Start(t.Context(), "r1"))
-	l.Expect("r1", "segue show route 192.0.2.1/32", `isis`, `ospf`)
+	l.Expect("r1", "segue show isis database detail", `192.0.2.1/32`)
+	l.Expect("r1", "ip route", `^192.0.2.1 .* ospf`)
 	l.Expect("r1", "segue show bfd", ` up +up `)
 	l.Must(testenv.Match(l.Log("r2")[logged:], `!adjacency`, `!BFD`))
 

@@ -114,6 +114,7 @@ func (e *Engine) adopt(now time.Time, neighbor iface.Neighbor) *session {
 
 	s.Neighbor = neighbor
 	s.State = Up
+	s.RXInterval = max(s.advertised.MinRX, s.acknowledged.MinRX, s.remote.desiredMinTX)
 	s.lastHeard = now // We could hear nothing meanwhile.
 	s.stateChanged = true
 	e.sessions = append(e.sessions, s)

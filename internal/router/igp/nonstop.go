@@ -28,8 +28,11 @@ type Resumer interface {
 	Exposure() Exposure
 }
 
-// ErrIdle is why an instance that was not running, or is not to run, does not resume. Nothing is lost by that.
-var ErrIdle = errors.New("the instance was not running")
+// These are the reasons not to resume by which nothing is lost.
+var (
+	ErrIdle  = errors.New("the instance was not running")
+	ErrAlone = errors.New("the instance had no neighbours")
+)
 
 // Resumption counts the adjacencies that an engine found in what was kept.
 type Resumption struct {
@@ -43,12 +46,19 @@ type Resumption struct {
 // longestLoneOutage is how old the state of an instance without adjacencies may be.
 const longestLoneOutage = time.Minute
 
-// Stale returns an error if nothing is to be gained by going on, because every neighbour has given us up.
+// Stale returns an error if nothing is to be gained by going on from state of some age, because no adjacency would.
 func (r Resumption) Stale(age time.Duration) error {
-	if r.Resumed > 0 || r.Lapsed == 0 && age <= longestLoneOutage {
+	switch {
+	case r.Resumed > 0:
 		return nil
+	case r.Lapsed > 0:
+		return fmt.Errorf("the kept state is stale: it is %s old, and no neighbour waits that long", age.Round(time.Second))
+	case r.Unfit > 0:
+		return errors.New("no kept adjacency fits the configuration and the interfaces as they are now")
+	case age > longestLoneOutage:
+		return ErrAlone
 	}
-	return fmt.Errorf("the kept state is stale: it is %s old, and no neighbour waits that long", age.Round(time.Second))
+	return nil
 }
 
 // Exposure is what a restart would cost an instance at one moment.

@@ -10,11 +10,13 @@ import (
 	"os/exec"
 	"os/signal"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/segue-routing/segue/internal/daemon"
+	"github.com/segue-routing/segue/internal/daemon/handover"
 	"github.com/segue-routing/segue/internal/northbound"
 	"github.com/segue-routing/segue/internal/testing/labtest"
 )
@@ -27,6 +29,16 @@ func TestMain(m *testing.M) {
 	if dir == "" {
 		os.Exit(m.Run())
 	}
+	// It can be the new binary of an upgrade too.
+	if slices.Contains(os.Args, "version") {
+		fmt.Println("segue trapped")
+		return
+	}
+	role, hasRole := strings.CutPrefix(os.Args[len(os.Args)-1], "--"+handover.RoleFlag+"=")
+	if !hasRole {
+		role = ""
+	}
+
 	ctx, _ := signal.NotifyContext(context.Background(), os.Interrupt)
 	err := daemon.Run(ctx, daemon.Options{
 		ConfigFile: filepath.Join(dir, "config.yaml"),
@@ -34,6 +46,7 @@ func TestMain(m *testing.M) {
 		StateDir:   filepath.Join(dir, "state"),
 		Remote:     northbound.Remote{Metrics: "127.0.0.1:9100"},
 		Log:        slog.New(trappedLog{slog.NewTextHandler(os.Stderr, nil), dir}),
+		Role:       handover.Role(role),
 	})
 	if err != nil {
 		fmt.Fprintln(os.Stderr, err)
@@ -50,6 +63,9 @@ const (
 	crash trap = "crash" // each time, until then
 )
 
+// caughtFile appears in the router's folder when something begins to hang.
+const caughtFile = "caught"
+
 type trappedLog struct {
 	slog.Handler
 	dir string
@@ -63,6 +79,9 @@ func (l trappedLog) Handle(ctx context.Context, record slog.Record) error {
 	caught := func(kind trap) bool {
 		message, _ := os.ReadFile(filepath.Join(l.dir, string(kind)))
 		return len(message) > 0 && strings.HasPrefix(record.Message, string(message))
+	}
+	if caught(hang) {
+		_ = os.WriteFile(filepath.Join(l.dir, caughtFile), nil, 0o644) // A test that needs it waits for it.
 	}
 	for caught(hang) {
 		time.Sleep(10 * time.Millisecond)

@@ -85,6 +85,9 @@ func (d *domain) carryOut(out router.Output) {
 	if out.Addresses != nil {
 		d.storeAddresses(out.Addresses)
 	}
+	if out.Delays != nil && d.isDefault() { // No other VRF has slices.
+		d.restartFile.delays.Put(out.Delays)
+	}
 	d.notifications.Publish(out.Notifications...)
 	if out.Restarted {
 		d.listen(nil)

@@ -41,6 +41,8 @@ type restartState struct {
 	Labels        srmpls.Assignments `json:"labels,omitempty"`
 	// Addresses is nil in the file of a release that did not record them, and empty until the first are chosen.
 	Addresses *iface.Choices `json:"addresses,omitempty"`
+	// Delays is those that have been measured, by the index of the interface.
+	Delays map[int]iface.Delay `json:"delays,omitempty"`
 	// VRFs has those that were running, by name. The fields above are of the default one.
 	VRFs map[string]storedVRF `json:"vrfs,omitempty"`
 }
@@ -61,6 +63,7 @@ type restartFile struct {
 	sequence   igp.SequenceClock
 	labels     *mailbox.Box[srmpls.Assignments]
 	addresses  *mailbox.Box[*iface.Choices]
+	delays     *mailbox.Box[map[int]iface.Delay]
 	vrfEdits   *mailbox.Box[func(map[string]storedVRF)]
 	ldp        *mailbox.Box[*ldp.Record]
 	errands    chan func() // for hold
@@ -82,6 +85,7 @@ func openRestartFile(stateDir string, log *slog.Logger) (*restartFile, error) {
 		state:     restartState{Addresses: &iface.Choices{}},
 		labels:    mailbox.New[srmpls.Assignments](),
 		addresses: mailbox.New[*iface.Choices](),
+		delays:    mailbox.New[map[int]iface.Delay](),
 		ldp:       mailbox.New[*ldp.Record](),
 		vrfEdits:  mailbox.New[func(map[string]storedVRF)](),
 		errands:   make(chan func()),
@@ -105,6 +109,7 @@ func (f *restartFile) begin(now time.Time) router.Inheritance {
 	inherited := f.inherited
 	f.inherited.LDP = nil // It may be large.
 	inherited.Labels = f.state.Labels
+	inherited.Delays = f.state.Delays
 	inherited.Sequence = f.sequence
 	if !f.state.Suspended.IsZero() {
 		// The wall clock may have been set back since. Counting back from now also gives a time on the
@@ -148,6 +153,8 @@ func (f *restartFile) run(ctx context.Context) {
 		case <-ctx.Done():
 			return
 		case <-f.labels.Ready():
+			time.Sleep(saveDelay)
+		case <-f.delays.Ready():
 			time.Sleep(saveDelay)
 		case <-f.addresses.Ready():
 		case <-f.vrfEdits.Ready():
@@ -198,6 +205,9 @@ func (f *restartFile) save(lease time.Duration) {
 	}
 	if addresses := f.addresses.Take(); len(addresses) > 0 {
 		f.state.Addresses = addresses[len(addresses)-1]
+	}
+	if delays := f.delays.Take(); len(delays) > 0 {
+		f.state.Delays = delays[len(delays)-1]
 	}
 	for _, edit := range f.vrfEdits.Take() {
 		edit(f.state.VRFs)

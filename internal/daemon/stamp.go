@@ -96,6 +96,9 @@ func (s *stampRunner) guard(do func()) {
 	s.restartAt = time.Now().Add(s.supervisor.Pause(stampPart))
 	s.sockets.close()
 	s.measured(map[int]iface.Delay{})
+	for i := range s.links {
+		s.links[i].Inherited = iface.Delay{}
+	}
 }
 
 // step reads what has arrived and runs the timers. It returns when they are next due.
@@ -103,7 +106,8 @@ func (s *stampRunner) step() (wake time.Time) {
 	now := time.Now()
 	if clock.Due(s.restartAt, now) {
 		s.restartAt = time.Time{}
-		s.configure(s.links)
+		s.engine.Configure(now, s.links)
+		s.sockets.follow(now, s.engine, s.links)
 	}
 	if !s.restartAt.IsZero() {
 		return wake

@@ -16,6 +16,14 @@ type measurement struct {
 	delays    map[int]iface.Delay // by the index of the interface
 }
 
+// recallDelays comes before inheritDelays. Without a checkpoint, it takes the delays that the last run has stored. They
+// count only if its routes are still there: otherwise the host may have been booted, and its interfaces numbered afresh.
+func (p *Protocols) recallDelays() {
+	if len(p.keeper.inheritedDelays) == 0 && len(p.inherited.Forwarding) > 0 {
+		p.keeper.inheritedDelays = p.inherited.Delays
+	}
+}
+
 // listMeasuredLinks puts in out the interfaces that STAMP is to run on, with the neighbours that out lists.
 func (p *Protocols) listMeasuredLinks(out *Output) {
 	if len(p.config.STAMP) == 0 && !p.measurement.isRunning {
@@ -52,6 +60,7 @@ func (p *Protocols) SetDelays(now time.Time, delays map[int]iface.Delay) {
 	either := maps.Clone(delays)
 	maps.Copy(either, p.measurement.delays)
 	p.measurement.delays = delays
+	p.pending.Delays = delays
 	p.keeper.delaysChanged = true
 
 	var changes []iface.Change

@@ -83,6 +83,8 @@ type Output struct {
 	Labels srmpls.Assignments
 	// Addresses is to be stored likewise. It is nil unless it has changed.
 	Addresses *iface.Choices
+	// Delays is to be stored likewise: those that have been measured. It is nil unless it has changed.
+	Delays map[int]iface.Delay
 	// Restarted is set when an instance is back after a panic, and so Listening may have changed.
 	Restarted bool
 	// Wake is when to call Poll again if nothing happens first. Zero is never.
@@ -120,6 +122,7 @@ func (p *Protocols) Configure(now time.Time, config *Config, interfaces iface.Ta
 		clear(p.outages) // The commit may have removed the cause, so instances that have panicked start again at once.
 	}
 	if !p.configured {
+		p.recallDelays()
 		p.inheritDelays(config, interfaces)
 	}
 	p.onHost = iface.NewInventory(interfaces)

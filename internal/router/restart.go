@@ -33,6 +33,8 @@ type Inheritance struct {
 	Addresses *iface.Choices
 	// Upgraded is set if the last run left a record, but is of a release that kept no Addresses in it.
 	Upgraded bool
+	// Delays is those that it had measured, by the index of the interface.
+	Delays map[int]iface.Delay
 	// LDP is nil unless LDP had graceful restart on.
 	LDP *ldp.Record
 	// Keeping is for non-stop routing.

@@ -1,13 +1,14 @@
 package iface
 
 // Delay is how long a link takes to carry a packet to the neighbour, in microseconds (RFC 8570 4).
-// The zero value is for a delay that is not known, so one that is known has an Average of at least 1.
+// The zero value is for a delay that is not known, and so is each of its values that is zero.
 type Delay struct {
-	Average, Min, Max uint32
-	// Variation is zero if it is not known.
-	Variation uint32
+	Average   uint32 `json:"average,omitzero"`
+	Min       uint32 `json:"min,omitzero"`
+	Max       uint32 `json:"max,omitzero"`
+	Variation uint32 `json:"variation,omitzero"`
 	// Anomalous is set while the delay is beyond its configured threshold.
-	Anomalous bool
+	Anomalous bool `json:"anomalous,omitzero"`
 }
 
 // MaxDelay is the longest that the IGPs can advertise. It stands for that or any longer one.

@@ -32,6 +32,8 @@ type port struct {
 	sender    sender
 	reflector reflector
 	delay     iface.Delay // as Poll has last returned it
+	// inheritedUntil is set while that is an earlier run's, and there has been no measurement to compare it with.
+	inheritedUntil time.Time
 }
 
 // New returns an engine without interfaces.
@@ -131,8 +133,8 @@ func (e *Engine) Poll(now time.Time) (out Output) {
 		var delay iface.Delay
 		if p.Sender != nil {
 			out.Probes = append(out.Probes, p.sender.poll(now, &p.Link)...)
-			out.Wake = clock.Earliest(out.Wake, p.sender.wake())
-			delay = p.sender.damper.delay(p.Sender)
+			delay = p.currentDelay(now)
+			out.Wake = clock.Earliest(out.Wake, p.sender.wake(), p.inheritedUntil)
 		}
 		if delay != p.delay {
 			p.delay = delay

@@ -50,7 +50,7 @@ type Link struct {
 	Index int
 	Settings
 	Neighbors []iface.Neighbor
-	// Inherited is the delay that an earlier run advertised, if the router has resumed from that.
+	// Inherited is the delay that an earlier run advertised, if the router has taken over from that.
 	Inherited iface.Delay
 }
 

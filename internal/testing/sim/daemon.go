@@ -38,7 +38,7 @@ func (r *Router) Start() {
 	r.bfd.Resume(r.legacy.Keeping.Image)
 	r.stamp = stamp.New(log)
 	r.wake = time.Time{}
-	r.legacy = router.Inheritance{Labels: r.legacy.Labels, Addresses: r.legacy.Addresses, LDP: r.legacy.LDP}
+	r.legacy = router.Inheritance{Labels: r.legacy.Labels, Addresses: r.legacy.Addresses, Delays: r.legacy.Delays, LDP: r.legacy.LDP}
 
 	r.SetKernelRoutes(r.kernel)
 	r.reconfigure()
@@ -134,6 +134,9 @@ func (r *Router) poll() {
 	}
 	if out.Addresses != nil {
 		r.legacy.Addresses = out.Addresses
+	}
+	if out.Delays != nil {
+		r.legacy.Delays = out.Delays
 	}
 	if out.Neighbors != nil {
 		r.bfd.Watch(n.Now, *out.Neighbors)

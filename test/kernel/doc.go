@@ -12,6 +12,7 @@
 //	foreign_test.go                    other programs' routes, and the ways in which they end
 //	appearance_test.go, bgp_test.go    how routes look in the kernel, and the programs that read them there
 //	service_test.go                    systemd and containers
+//	upgrade_test.go                    segue upgrade; upgrade_neighbours_test.go has it beside FRR and BIRD
 //	panic_test.go, trap_test.go        faults inside the daemon, and how tests cause them
 //	recovery_test.go                   panics in the parts that talk to the kernel
 //	nsr_test.go                        non-stop routing: kills beside FRR and BIRD, panics, and the fallbacks

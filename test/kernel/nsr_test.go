@@ -46,8 +46,10 @@ routers:
 links: [s1 f2, s1 b3, s1 f4 b5]`
 
 // upAmongOthers returns that lab, with keys in every protocol, once it has converged and nothing is being flooded.
-func upAmongOthers(t *testing.T) *labtest.Lab {
+// Unless the interval is zero, every adjacency has BFD.
+func upAmongOthers(t *testing.T, bfdInterval time.Duration) *labtest.Lab {
 	l := labtest.Up(t, amongOthers)
+	bfd := startBFDAmongOthers(l, bfdInterval)
 	settings := map[topology.Protocol]string{
 		topology.ISIS:   "{priority: {value: 100}, hello-authentication: {key: link, crypto-algorithm: md5}}",
 		topology.OSPFv2: "{priority: 100, authentication: {ospfv2-key-id: 1, ospfv2-key: two, ospfv2-crypto-algorithm: md5}}",
@@ -57,6 +59,7 @@ func upAmongOthers(t *testing.T) *labtest.Lab {
 		for _, protocol := range l.Router("s1").Protocols {
 			if slices.ContainsFunc(end.Link.Ends[1:], func(far *topology.End) bool { return slices.Contains(far.Router.Protocols, protocol) }) {
 				l.Run("s1", "segue set", end.Path(protocol), settings[protocol])
+				l.Run("s1", "segue set", end.Path(protocol), bfd.segue)
 			}
 		}
 	}
@@ -67,15 +70,17 @@ func upAmongOthers(t *testing.T) *labtest.Lab {
 		}
 		l.StartFRR(frr, "isisd", logTo("isisd")+l.FRRISISConfig(frr, labtest.FRR{
 			Router:    " log-adjacency-changes\n domain-password md5 domain authenticate snp validate",
-			Interface: " isis password md5 link",
+			Interface: " isis password md5 link" + bfd.isisd,
 		}))
 		l.StartFRR(frr, "ospfd", logTo("ospfd")+l.FRROSPFConfig(frr, topology.OSPFv2, labtest.OSPF{
-			Router:    map[topology.Protocol]string{topology.OSPFv2: " log-adjacency-changes detail"},
-			Interface: map[topology.Protocol][]string{topology.OSPFv2: {"authentication message-digest", "message-digest-key 1 md5 two"}},
+			Router: map[topology.Protocol]string{topology.OSPFv2: " log-adjacency-changes detail"},
+			Interface: map[topology.Protocol][]string{
+				topology.OSPFv2: append(bfd.ospfd, "authentication message-digest", "message-digest-key 1 md5 two"),
+			},
 		}))
 	}
 	for _, bird := range []string{"b3", "b5"} {
-		l.StartBIRD(bird, labtest.BIRD{Events: true, Interface: [2]string{
+		l.StartBIRD(bird, labtest.BIRD{Events: true, BFD: bfd.bird, Interface: [2]string{
 			`authentication cryptographic; password "two" { id 1; algorithm keyed md5; };`,
 			`authentication cryptographic; password "three" { id 1; algorithm hmac sha256; };`,
 		}})
@@ -161,7 +166,7 @@ func watchNeighbours(t *testing.T, l *labtest.Lab) (verdict func()) {
 
 func TestNoNeighbourNoticesAKill(t *testing.T) {
 	t.Parallel()
-	l := upAmongOthers(t)
+	l := upAmongOthers(t, 0)
 	verdict := watchNeighbours(t, l)
 	logged := len(l.Log("s1"))
 

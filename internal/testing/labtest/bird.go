@@ -19,6 +19,7 @@ type BIRD struct {
 	Areas     map[string]string // by ID
 	Interface [2]string         // by family
 	Static    [2]string         // routes to export as external, by family
+	BFD       string            // the settings of its BFD, which it then has with every neighbour
 	Restart   bool              // It restarts gracefully when told to.
 	Recover   bool              // This run follows such a restart.
 	Events    bool              // It logs each change of a neighbour and each new LSA, to the router's file bird.log.
@@ -32,6 +33,10 @@ func (l *Lab) StartBIRD(router string, extra BIRD) *os.Process {
 	fmt.Fprintf(&config, "log stderr { warning, error, fatal };\nrouter id %s;\nprotocol device {}\n", r.Loopback(inet.IPv4))
 	if extra.Events {
 		fmt.Fprintf(&config, "log %q all;\ndebug protocols { events };\n", l.File(router, "bird.log"))
+	}
+	if extra.BFD != "" {
+		fmt.Fprintf(&config, "protocol bfd { %s }\n", extra.BFD)
+		extra.Interface = [2]string{extra.Interface[0] + " bfd on;", extra.Interface[1] + " bfd on;"}
 	}
 	for _, family := range r.Families() {
 		extra.writeProtocols(&config, r, family)

@@ -4,6 +4,7 @@ package kernel
 
 import (
 	"net"
+	"os"
 	"testing"
 
 	"github.com/segue-routing/segue/internal/testing/labtest"
@@ -35,4 +36,18 @@ links: [r1 r2, r2 r3]`)
 	l.Run("r2", "segue delete interface to-r1 stamp")
 	l.Run("r2", "segue delete interface to-r3 stamp")
 	l.Expect("r2", "ss -uan", `!:862 `, `!:5000 `)
+}
+
+func TestAMeasuredDelayOutlastsTheDaemon(t *testing.T) {
+	t.Parallel()
+	l := labtest.Up(t, "links: [{ends: r1 r2, unnumbered: true}]")
+	l.Run("r2", "segue set interface to-r1 stamp reflector")
+	l.Run("r1", "segue set interface to-r2 stamp sender")
+	l.Expect("r1", "cat "+l.File("r1", "state")+"/restart.json", `"min": \d+`)
+
+	// With no reflector, the new daemon can only have the delay from the old one.
+	l.Must(l.Stop(os.Kill, "r1"))
+	l.Run("r2", "segue delete interface to-r1 stamp")
+	l.Must(l.Start(t.Context(), "r1"))
+	l.Expect("r1", "segue show delay -o json", `"advertised_microseconds": \d+`, `has no reflector`)
 }

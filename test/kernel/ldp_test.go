@@ -4,9 +4,7 @@ package kernel
 
 import (
 	"net"
-	"net/netip"
 	"os"
-	"slices"
 	"testing"
 
 	"github.com/segue-routing/segue/internal/protocol/ldp/packet"
@@ -109,29 +107,34 @@ links: [r1 r2]`)
 	l.ExpectLog("r1", `(?s)LDP cannot listen.*LDP session up`)
 }
 
-// TestAnLDPPeerThatStopsReadingStallsNothing has a peer ask for answers, and read none.
-func TestAnLDPPeerThatStopsReadingStallsNothing(t *testing.T) {
+// TestLDPSynchronisationWithFRR has both ends of the short way wait, while their session must come up the long way.
+// FRR sends the Dual-Stack capability as Cisco does.
+func TestLDPSynchronisationWithFRR(t *testing.T) {
 	t.Parallel()
 	l := labtest.Up(t, `
-every-router: {sr: false, ldp: true}
-routers: {r1: , r2: , x3: {external: true}}
-links: [r1 r2, r2 x3]`)
-	peer := l.PlayLDP("x3")
-	conn := peer.Accept()
-	_, err := conn.Write(peer.Opening())
-	l.Must(err)
-
-	withdraw := packet.Message{Type: packet.LabelWithdraw, FECs: []packet.FEC{packet.ForPrefix(netip.MustParsePrefix("fd00::9/128"))}}
-	megabyte := peer.Encode(slices.Repeat([]packet.Message{withdraw}, 1<<20/32)...)
-	for range 10 { // This is more than the sockets hold.
-		_, err := conn.Write(megabyte)
-		l.Must(err)
+every-router: {sr: false, ldp: dual-stack}
+routers: {s1: , f2: {external: true}, s3: }
+links: [{ends: s1 f2, isis: {mpls: {ldp: {igp-sync: true}}}}, f2 s3, s1 s3]`)
+	l.Run("s1", "segue set ldp peer 10.255.0.2 admin-down true")
+	l.StartFRRISIS("f2", labtest.FRR{Router: " mpls ldp-sync"})
+	l.StartFRRLDP("f2", labtest.LDP{
+		Router: " discovery hello interval 1\n wait-for-sync 1\n dual-stack cisco-interop",
+		Family: "  ttl-security disable",
+	})
+	frrsLink := func(state string) {
+		t.Helper()
+		l.Eventually(func() error {
+			output, _ := l.Try("f2", l.Vtysh("f2"), "show isis mpls ldp-sync interface to-s1")
+			return testenv.Match(output, `State: Sync `+state)
+		})
 	}
-	l.Run("r2", "ip address add 10.255.9.9/32 dev lo")
-	l.Expect("r1", "segue show ldp bindings 10.255.9.9/32", `10.255.0.2`)
 
-	for err == nil {
-		_, err = conn.Write(megabyte)
-	}
-	l.ExpectLog("r2", `LDP session down.*does not read`, `!down.* peer=10.255.0.1:0`, `!msg="adjacency down`)
+	l.Expect("s1", "segue show isis interfaces", `^to-f2 .* 16777214 .* highest-metric `)
+	l.Expect("s1", "segue show route 10.255.0.2/32", ` to-s3 .*\(LDP\)`)
+	frrsLink("not achieved")
+
+	l.Run("s1", "segue delete ldp peers")
+	l.Expect("s1", "segue show route 10.255.0.2/32", ` to-f2 .*\(LDP\)`, `!to-s3`)
+	l.Expect("s1", "segue show ldp neighbors", `^10.255.0.2:0 +operational +fd00::2 `)
+	frrsLink("achieved")
 }

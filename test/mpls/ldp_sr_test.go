@@ -97,6 +97,13 @@ links: [s1 s2, s2 f3, f3 f4]`)
 	// FRR's labels start at 16.
 	l.Carries(addr("10.255.0.4"), "s1 -16504-> s2 -[1-9][0-9]-> f3 -ip-> f4")
 	l.Carries(addr("10.255.0.1"), "f4 -[1-9][0-9]-> f3 -"+ldpLabel+"-> s2 -16001-> s1")
+
+	// Another program takes the label that s2 has given to f3, and LDP moves to another.
+	label := l.Find("s2", "segue show mpls table 10.255.0.1/32", `^(240\d\d) `)
+	l.Run("s2", "ip -M route replace "+label+" as 99 via inet 10.0.2.2 proto bgp")
+	l.Expect("s2", "segue show ldp bindings 10.255.0.1/32", `^10.255.0.1/32 +240\d\d `, `!^10.255.0.1/32 +`+label)
+	l.Carries(addr("10.255.0.1"), "f4 -[1-9][0-9]-> f3 -"+ldpLabel+"-> s2 -16001-> s1")
+	l.Expect("s2", labels, `^`+label+` +as to 99 .*proto bgp`)
 }
 
 func TestKernelMigrationFromLDP(t *testing.T) { testMigration(t, router.KernelPlane) }

@@ -229,8 +229,10 @@ func (e *Engine) acceptHello(s *speaker, h *hello) {
 		a.expires = e.now.Add(a.holdTime())
 	}
 
-	if m.Configuration != nil && *m.Configuration != a.configuration {
+	// A new number that comes too soon is acted on with a later hello, or hellos could have us connect at any rate.
+	if m.Configuration != nil && *m.Configuration != a.configuration && e.now.Sub(a.peer.reconfigured) >= lastRetry {
 		a.configuration = *m.Configuration
+		a.peer.reconfigured = e.now
 		a.peer.retryNow()
 	}
 	if a.owesAnswer || s.nextHello.Sub(e.now) > a.holdTime()/3 {

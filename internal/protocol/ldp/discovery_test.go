@@ -118,3 +118,37 @@ func TestAHelloSaysWhoseAnAddressIsOnItsLink(t *testing.T) {
 	h.expect("under the former ID", h.peers[owner.id].Addresses, "[{192.0.2.7 0}]")
 	h.expect("under the new one", h.peers[renamed.id].Addresses, "[{192.0.2.7 0} {192.0.2.7 2}]")
 }
+
+func TestHellosCannotMakeUsConnectAtTheirOwnPace(t *testing.T) {
+	h := newHarness(t)
+	r := h.remote(4)
+	for i := range uint32(100) {
+		r.hello.Configuration = &i
+		r.greet()
+		h.engine.Closed(h.now, h.dials[len(h.dials)-1].Connection, "connection refused")
+	}
+	h.expect("attempts", len(h.dials), 2)
+}
+
+// FRR, for one, has GTSM on for IPv6, and IGP synchronisation is apt to send our segments round another way.
+func TestAPeerThatDoesNotConnectOverIPv6IsSuspectedOfGTSM(t *testing.T) {
+	h := newHarness(t, dualStack)
+	passive, active := h.remote(4), h.remote(6)
+	for _, r := range h.remotes {
+		r.families[inet.IPv6] = true
+		r.hello.DualStack = new(packet.PreferenceFor(inet.IPv6))
+		r.greet()
+	}
+	// One attempt that has failed for another cause must not hide this one for good.
+	active.families[inet.IPv6] = false
+	active.connect()
+	active.families[inet.IPv6] = true
+	active.send(active.init)
+
+	h.run(openTimeout)
+	for _, r := range []*remote{passive, active} {
+		if problem := r.state().Problem; !strings.Contains(problem, "GTSM") {
+			t.Errorf("of %s it says %q", r.id, problem)
+		}
+	}
+}

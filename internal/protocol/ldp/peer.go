@@ -25,6 +25,8 @@ type peer struct {
 	pause    time.Duration
 	rejected bool // The last attempt ended in a notification.
 	unrouted bool // At the last attempt its transport address was no FEC of ours.
+	// reconfigured is when a change to its configuration last cut the pause short.
+	reconfigured time.Time
 
 	// What it has told us outlasts a session in a graceful restart.
 	slots []slot // by the FEC's place in the LIB

@@ -8,6 +8,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/protocol/ldp/packet"
 	"github.com/segue-routing/segue/internal/router/ldpdata"
+	"github.com/segue-routing/segue/lsdb/keychain"
 	"github.com/segue-routing/segue/spf/inet"
 )
 
@@ -164,7 +165,7 @@ func (e *Engine) pollSession(s *session) {
 		return
 	}
 	if e.due(s.lastReceived.Add(s.holdTime)) {
-		e.end(s, packet.KeepAliveTimerExpired, fmt.Sprintf("nothing has come for %s%s", s.holdTime, s.securityHint()))
+		e.end(s, packet.KeepAliveTimerExpired, fmt.Sprintf("nothing has come for %s%s", s.holdTime, s.gtsmHint()))
 		return
 	}
 
@@ -186,27 +187,33 @@ func (e *Engine) pollOpening(s *session) {
 		e.flush(s)
 	case s.phase == ldpdata.NonExistent:
 		e.finish(s, ending{reason: fmt.Sprintf(
-			"%s does not answer: it may have no route to %s%s", s.ends.Remote.Addr(), s.ends.Local.Addr(), s.securityHint(),
+			"%s does not answer: it may have no route to %s, or %s%s",
+			s.ends.Remote.Addr(), s.ends.Local.Addr(), passwordHint(s.ends.Password), s.gtsmHint(),
 		)})
 	default:
-		e.end(s, packet.KeepAliveTimerExpired, "the peer has not completed the initialization"+s.securityHint())
+		e.end(s, packet.KeepAliveTimerExpired, "the peer has not completed the initialization"+s.gtsmHint())
 	}
 }
 
-// securityHint names the settings that have TCP drop segments without a word.
-func (s *session) securityHint() (hint string) {
-	switch {
-	case s.phase != ldpdata.NonExistent:
-	case s.ends.Password != "":
-		hint = ", or another password than ours"
-	default:
-		hint = ", or a password where we have none"
+// passwordHint and gtsmHint name the settings that have TCP drop segments without a word.
+func passwordHint(ours keychain.Secret) string {
+	if ours != "" {
+		return "another password than ours"
 	}
-	if s.gtsm {
-		hint += "; GTSM is on, which fails if the route to the peer takes more than one hop"
-	}
-	return hint
+	return "a password where we have none"
 }
+
+func gtsmHint(ours bool, remote netip.Addr) string {
+	switch {
+	case ours:
+		return "; GTSM is on, which fails if the route to the peer takes more than one hop"
+	case remote.Is6():
+		return "; it may have GTSM on, as is usual for IPv6, which fails if our route to it takes more than one hop"
+	}
+	return ""
+}
+
+func (s *session) gtsmHint() string { return gtsmHint(s.gtsm, s.ends.Remote.Addr()) }
 
 // ending is why a session ends.
 type ending struct {

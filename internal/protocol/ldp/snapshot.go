@@ -165,17 +165,16 @@ func (p *peer) problem(plan plan) string {
 		return "it is taken to be restarting, and its labels are kept meanwhile"
 	case plan.problem != "":
 		return plan.problem
-	case p.lastFailure != "":
-		return p.lastFailure
 	case p.session != nil || plan.active():
-		return "the session is being opened"
+		return cmp.Or(p.lastFailure, "the session is being opened")
 	}
-	password := "a password where we have none"
-	if p.config.Password != "" {
-		password = "another password than ours"
+	waiting := fmt.Sprintf("it has not connected from %s to %s: either of us may lack a route, or it may have %s%s",
+		plan.remote, plan.local, passwordHint(p.config.Password), gtsmHint(plan.gtsm, plan.remote))
+	if p.lastFailure != "" {
+		// A later attempt may have failed without a trace.
+		return p.lastFailure + "; since then " + waiting
 	}
-	return fmt.Sprintf("it has not connected from %s to %s: either of us may lack a route, or it may have %s",
-		plan.remote, plan.local, password)
+	return waiting
 }
 
 // Bindings returns the whole label information base, in no order. It leaves sorting to the reader's own goroutine.

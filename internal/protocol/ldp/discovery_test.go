@@ -152,3 +152,13 @@ func TestAPeerThatDoesNotConnectOverIPv6IsSuspectedOfGTSM(t *testing.T) {
 		}
 	}
 }
+
+func TestTheLackOfAnLSRIDIsLoggedOnce(t *testing.T) {
+	h := newHarness(t)
+	var log bytes.Buffer
+	h.engine.log = slog.New(slog.NewTextHandler(&log, nil))
+	for range 2 {
+		h.engine.Configure(h.now, new(h.config), nil)
+	}
+	h.expect("warnings", strings.Count(log.String(), "there is no LSR ID"), 1)
+}

@@ -131,17 +131,18 @@ func (in *instance) WriteChanges(now time.Time, w *kept.Writer) {
 	*u = unkept{tracking: true, lastWritten: now, instance: u.instance, scopes: u.scopes}
 }
 
-// writeNewScopes drops the LSAs of the scopes that have gone or been replaced, and writes those of the new ones.
+// writeNewScopes drops the LSAs of the scopes that have gone or been emptied, and writes those of the new ones.
 func (in *instance) writeNewScopes(w *kept.Writer) {
 	before := in.unkept.scopes
 	in.unkept.scopes = in.scopesBySection()
-	for name, s := range before {
-		if in.unkept.scopes[name] != s {
+	for name := range before {
+		if in.unkept.scopes[name] == nil {
 			w.Drop(name)
 		}
 	}
 	for name, s := range in.unkept.scopes {
-		if before[name] != s {
+		if s.section != name { // A scope that has been emptied has lost its section too.
+			w.Drop(name)
 			s.section = name
 			s.unkept = nil
 			s.writeLSAs(w, name, s.db.Keys())

@@ -176,7 +176,10 @@ func (l *mutualLab) check(h *history, hasExit bool) error {
 			return err
 		}
 	}
-	return h.checkFresh()
+	if err := h.checkFresh(); err != nil {
+		return err
+	}
+	return h.checkUnnoticed()
 }
 
 func (l *mutualLab) checkDefault(r *sim.Router, hasExit bool) error {

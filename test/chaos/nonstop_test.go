@@ -46,12 +46,44 @@ func (h *history) interrupt() {
 			h.logf("%s hands over: %v", r.Name, r.HandOver())
 			continue
 		}
-		outage := time.Duration(random.Int64N(int64(pick(random, time.Millisecond, time.Second, (helloMultiplier+1)*h.lab.hello))))
+		outage := time.Duration(random.Int64N(1 + int64(pick(random, 0, time.Second, (helloMultiplier+1)*h.lab.hello))))
 		h.logf("%s is killed for %s", r.Name, outage)
+		before := learntBy(r)
 		r.Kill()
 		h.Run(outage)
 		r.Start()
+
+		notResumed := func(s router.NonStop) bool { return s.Last == nil || s.Last.Outcome != router.Resumed }
+		state := r.Reading()
+		allResumed := len(state.NonStop()) == len(state.Instances) && !slices.ContainsFunc(state.NonStop(), notResumed)
+		if after := learntBy(r); outage == 0 && allResumed && !slices.Equal(before, after) {
+			panic(fmt.Sprintf("%s had %v, and has resumed with %v", r.Name, before, after))
+		}
 	}
+}
+
+// learntBy lists the versions of other routers' LSPs and LSAs that a router has, and so may have acknowledged.
+func learntBy(r *sim.Router) (versions []string) {
+	state := r.Reading()
+	for _, instance := range isisInstances(state) {
+		for _, level := range instance.Levels {
+			for _, v := range lsps(instance, level.Level) {
+				if v.Key.Node().System != instance.SystemID {
+					versions = append(versions, fmt.Sprint(level.Level, v))
+				}
+			}
+		}
+	}
+	for _, instance := range ospfInstances(state) {
+		for _, area := range instance.Areas {
+			for _, v := range slices.Concat(lsas(area.Database), lsas(instance.Database)) {
+				if v.Key.Router != instance.RouterID {
+					versions = append(versions, fmt.Sprint(area.ID, v))
+				}
+			}
+		}
+	}
+	return versions
 }
 
 // checkUnnoticed ends a history that has converged. Each router that has neighbours and says that it is ready is

@@ -20,11 +20,12 @@ func summarizeNSR(s *Summary, state *router.State) {
 			s.say(subject, describeLastRestart(status.Last, state.Now))
 		}
 
+		see := "get " + status.Owner.Protocol.Declaration().Keyword + " nsr"
 		switch {
 		case status.Unkept:
-			s.fault(subject, status.Obstacle, "doctor")
+			s.fault(subject, status.Obstacle, see)
 		case status.Enabled && !status.Ready():
-			s.warn(subject, "a restart would be noticed: "+status.Obstacle, "show config")
+			s.warn(subject, "a restart would be noticed: "+status.Obstacle, see)
 		}
 	}
 }

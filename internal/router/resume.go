@@ -102,6 +102,7 @@ func (p *Protocols) startInstance(now time.Time, config InstanceConfig) *instanc
 		return nil
 	}
 
+	delete(k.restarts, owner) // It may be of an instance of this name that has since been removed.
 	in := p.newInstance(now, owner)
 	in.guard(func() { in.engine.Configure(now, config.Config, p.interfaces.Table()) })
 	switch {

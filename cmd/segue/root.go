@@ -47,6 +47,7 @@ func newRootFor(socket controlSocket) *cobra.Command {
 
 	addSection(root, "Set up", doctorCommand(socket), initCommand(), checkCommand(), runCommand(socket), labCommand())
 	addSection(root, "Observe", showCommand(socket), getCommand(socket), monitorCommand(socket), decodeCommand())
+	addSection(root, "Probe", pingCommand(socket), tracerouteCommand(socket))
 	addSection(root, "Predict", traceCommand(socket), whatifCommand(socket), auditCommand(socket))
 	addSection(root, "Change",
 		applyCommand(socket), setCommand(socket), deleteCommand(socket), editCommand(socket), saveCommand(socket),

@@ -23,6 +23,10 @@ func traceCommand(socket controlSocket) *cobra.Command {
 	}
 	load := scenarioFlags(cmd, socket)
 	asJSON := jsonFlag(cmd)
+	verify := cmd.Flags().Bool("verify", false, "send probes from this router, and set their path beside it; exit 1 if they differ")
+	for _, scenario := range []string{"fail", "metric", "drain"} {
+		cmd.MarkFlagsMutuallyExclusive("verify", scenario)
+	}
 
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		network, scenario, err := load()
@@ -30,10 +34,16 @@ func traceCommand(socket controlSocket) *cobra.Command {
 			return err
 		}
 		trace, err := network.Tracer(scenario).Trace(args[0], args[1])
-		if err != nil {
-			return err
+		if err == nil && *verify {
+			err = verifyTrace(cmd, socket, network, trace)
 		}
-		return printReport(cmd, trace, asJSON(), allRows)
+		if err == nil {
+			err = printReport(cmd, trace, asJSON(), allRows)
+		}
+		if err == nil && *verify && !trace.Verification.Agrees {
+			return exitStatus(1)
+		}
+		return err
 	}
 	return cmd
 }

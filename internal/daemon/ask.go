@@ -71,6 +71,7 @@ func (d *daemon) stateReader(ctx context.Context) func() (*router.State, error) 
 			return nil, err
 		}
 		state.Forwarder = forwarder
+		state.OAM = d.responder.snapshot()
 		state.Upgrades = *d.upgrades.history.Load()
 		for i := range state.VRFs {
 			if err := d.attachVRF(&state.VRFs[i]); err != nil {

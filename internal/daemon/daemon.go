@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"path/filepath"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	systemd "github.com/coreos/go-systemd/v22/daemon"
@@ -35,6 +36,9 @@ type daemon struct {
 
 	host      *host.Host // belongs to the host's loop
 	hostProbe probe
+
+	responder     *responder
+	probeSessions atomic.Int32 // the pings and traceroutes that are running
 
 	upgrades       upgrader
 	relayedReloads chan struct{} // like Options.Reload, for the signals that the relay passes on
@@ -132,6 +136,7 @@ func (d *daemon) serve(caller context.Context, options Options, watcher host.Wat
 	loops := []func(context.Context){
 		d.runHost,
 		d.runVRFs,
+		d.responder.run,
 		d.takeover.after(committed, d.supervised(restartFilePart, d.restartFile.run)),
 		d.supervised(servicePart, reapOrphans),
 		d.takeover.after(predecessorGone, d.supervised(servicePart, d.watchPrograms)),
@@ -200,6 +205,7 @@ func newDaemon(socket string, t *takeover, log *slog.Logger) (*daemon, error) {
 		relayedReloads: make(chan struct{}, 1),
 	}
 	d.upgrades.history.Store(&router.Upgrades{})
+	d.responder = &responder{daemon: d, configs: mailbox.New[responderConfig]()}
 	return d, nil
 }
 

@@ -7,6 +7,7 @@
 //	bfd.go             BFD sessions, through bfdsockets.go
 //	stamp.go           measuring the delay of links, through stampsockets.go
 //	ldp.go             LDP, through ldpsockets.go and ldpconnection.go
+//	oam.go             answering LSP ping and traceroute; probe.go sends them, in the goroutine of the client that asks
 //	routing.go         shortest paths, labels and the RIB; collector.go keeps garbage collection out of its way
 //	package dataplane  installing routes
 //	foreign.go         which of other programs' routes the routing loop is told of

@@ -89,6 +89,8 @@ type hostLoop struct {
 	source   *netip.Addr     // nil until the router has chosen
 	reported iface.Inventory // the interfaces as the protocols last heard of them
 
+	answering map[int]string // the interfaces that the responder has been given
+
 	// These matter only to the eBPF plane.
 	labelled  map[string]bool // the names of the interfaces that take labels
 	exits     []int
@@ -169,6 +171,7 @@ func (l *hostLoop) sync(updates []hostUpdate) {
 	replaced = slices.DeleteFunc(replaced, func(index int) bool { return !l.needsSync && !l.host.Has(index) })
 	l.report(changes, replaced)
 	l.configureEBPF(len(commits) > 0, changes)
+	l.configureResponder(len(commits) > 0, changes)
 	switch {
 	case len(commits) > 0:
 		l.reconfigure(l.wanted, l.reported.Table(), replaced, commits)

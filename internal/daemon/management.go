@@ -66,6 +66,7 @@ func (m *management) serve(ctx context.Context, d *daemon, configured func()) {
 		ClearLDP:      func(what ldpdata.Clear) error { return d.clearLDP(ctx, what) },
 		Configured:    configured,
 		Upgrade:       d.requestUpgrade,
+		Probe:         d.probe,
 		Settled:       d.settled,
 		Notifications: &d.notifications,
 		Views:         views.Tools{},

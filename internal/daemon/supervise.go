@@ -15,6 +15,7 @@ var (
 	bfdPart         = supervisor.Named("bfd")
 	stampPart       = supervisor.Named("stamp")
 	ldpPart         = supervisor.Named("ldp")
+	responderPart   = supervisor.Named("oam")
 	hostPart        = supervisor.Named("interface-reader")
 	watcherPart     = supervisor.Named("interface-watcher")
 	restartFilePart = supervisor.Named("restart-file")

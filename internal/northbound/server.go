@@ -6,6 +6,7 @@ import (
 	"log/slog"
 	"sync/atomic"
 
+	"github.com/segue-routing/segue/internal/protocol/oam"
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/ldpdata"
@@ -62,6 +63,8 @@ type Router struct {
 	Clear func(igp.Clear) error
 	// ClearLDP does the same for LDP's sessions, adjacencies or counters.
 	ClearLDP func(ldpdata.Clear) error
+	// Probe runs a ping or a traceroute, and reports each step, until that fails or the context ends.
+	Probe func(ctx context.Context, request oam.Request, report func(oam.Progress) error) error
 	// Settled reports whether the protocols have converged since the start. It fails if they do not answer.
 	Settled func(context.Context) (bool, error)
 	// Notifications is where the router publishes its events.

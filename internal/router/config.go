@@ -4,6 +4,7 @@ import (
 	"net/netip"
 
 	"github.com/segue-routing/segue/internal/base/iface"
+	"github.com/segue-routing/segue/internal/protocol/oam"
 	"github.com/segue-routing/segue/internal/protocol/stamp"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/ldpdata"
@@ -45,6 +46,8 @@ type Config struct {
 	BFDAuthentication map[string]*iface.BFDAuthentication
 	// STAMP has an entry for each interface that measures its delay or answers a neighbour that does, by its name.
 	STAMP map[string]stamp.Settings
+	// OAM says which pings and traceroutes are answered. Only the default VRF has it.
+	OAM oam.Settings
 
 	// SRLB is the block that Adj-SIDs are drawn from, and StaticLabels those of them that are configured.
 	SRLB         mpls.Block

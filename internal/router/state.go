@@ -7,6 +7,7 @@ import (
 	"github.com/segue-routing/segue/internal/base/clock"
 	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/protocol/bfd"
+	"github.com/segue-routing/segue/internal/protocol/oam"
 	"github.com/segue-routing/segue/internal/protocol/stamp"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/ldpdata"
@@ -30,6 +31,7 @@ type State struct {
 	AdjSIDs      []mpls.Label // the labels taken from the SRLB
 	BFD          []bfd.Status
 	STAMP        []stamp.Status
+	OAM          oam.Status
 	LDP          *ldpdata.Snapshot // nil unless it is configured
 	Inactive     []InactiveSetting // in order of path; InactiveNow has them all
 	Appearance   rib.Appearance    // as it is configured

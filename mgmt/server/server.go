@@ -98,6 +98,7 @@ func (s *server) Serve(ctx context.Context, managed northbound.Router) {
 		State:    managed.State,
 		Clear:    managed.Clear,
 		ClearLDP: managed.ClearLDP,
+		Probe:    managed.Probe,
 		Stream:   stream,
 		Upgrade:  managed.Upgrade,
 	})

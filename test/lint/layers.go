@@ -10,7 +10,7 @@ var layers = []layer{
 	}},
 
 	// The codecs, and the computation.
-	{pure: true, apart: true, folders: []string{"isis/packet", "ospf/packet", "internal/protocol/ldp/packet"}},
+	{pure: true, apart: true, folders: []string{"isis/packet", "ospf/packet", "internal/protocol/ldp/packet", "internal/protocol/oam/packet"}},
 	{folders: []string{"isis/packet/layer", "ospf/packet/layer"}},
 	{pure: true, neutral: true, apart: true, folders: []string{"lsdb", "spf"}},
 	{pure: true, neutral: true, folders: []string{"tilfa"}},
@@ -23,6 +23,7 @@ var layers = []layer{
 	}},
 	{pure: true, apart: true, folders: []string{"internal/router/isisdata", "internal/router/ospfdata", "internal/router/ldpdata"}},
 	{pure: true, apart: true, folders: []string{"isis", "ospf", "internal/protocol/bfd", "internal/protocol/stamp", "internal/protocol/ldp"}},
+	{pure: true, neutral: true, folders: []string{"internal/protocol/oam"}},
 	{pure: true, folders: []string{"internal/protocol/registry"}},
 
 	// The router, and the data plane.
@@ -30,6 +31,7 @@ var layers = []layer{
 	{pure: true, neutral: true, folders: []string{"internal/router/labels", "internal/router/static"}},
 	{pure: true, neutral: true, folders: []string{"internal/router/resolve", "internal/router/redistribute"}},
 	{pure: true, neutral: true, folders: []string{"internal/router/ldproute", "internal/router/srpolicy"}},
+	{pure: true, neutral: true, folders: []string{"internal/router/oamroute"}},
 	{pure: true, neutral: true, folders: []string{"internal/router"}},
 	{pure: true, neutral: true, folders: []string{"internal/dataplane"}},
 	{neutral: true, folders: []string{"internal/dataplane/kernel"}},

@@ -5,8 +5,8 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// attachFilter makes the kernel drop whatever the classic BPF program rejects, before it reaches the socket.
-func attachFilter(fd int, program []bpf.Instruction) error {
+// AttachFilter makes the kernel drop whatever the classic BPF program rejects, before it reaches the socket.
+func AttachFilter(fd int, program []bpf.Instruction) error {
 	assembled, err := bpf.Assemble(program)
 	if err != nil {
 		return err

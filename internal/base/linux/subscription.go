@@ -51,7 +51,7 @@ func Subscribe(groups ...uint) (*Subscription, error) {
 // SetFilter makes the kernel drop the notifications that a classic BPF program rejects. They then neither wake
 // the listener nor take room in the socket.
 func (s *Subscription) SetFilter(program []bpf.Instruction) (err error) {
-	closed := s.socket.Control(func(fd uintptr) { err = attachFilter(int(fd), program) })
+	closed := s.socket.Control(func(fd uintptr) { err = AttachFilter(int(fd), program) })
 	return errors.Join(closed, err)
 }
 

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"golang.org/x/net/ipv4"
+
+	"github.com/segue-routing/segue/internal/base/datagram"
 )
 
 // The parts of an IPv4 header's field for fragments (RFC 791 3.1).
@@ -27,7 +29,7 @@ func splitIPv4(packet []byte) (header, payload []byte, ok bool) {
 	if headerSize < ipv4.HeaderLen || size < headerSize || size > len(packet) {
 		return nil, nil, false
 	}
-	return packet[:headerSize], packet[headerSize:size], checksum(packet[:headerSize]) == 0
+	return packet[:headerSize], packet[headerSize:size], datagram.Checksum(packet[:headerSize]) == 0
 }
 
 func mayFragment(packet []byte) bool {
@@ -55,7 +57,7 @@ func fragmentIPv4(packet []byte, limit int) (fragments [][]byte) {
 		binary.BigEndian.PutUint16(fragment[2:], uint16(len(fragment)))
 		binary.BigEndian.PutUint16(fragment[6:], ownField)
 		binary.BigEndian.PutUint16(fragment[10:], 0)
-		binary.BigEndian.PutUint16(fragment[10:], checksum(fragment[:len(header)]))
+		binary.BigEndian.PutUint16(fragment[10:], datagram.Checksum(fragment[:len(header)]))
 		fragments = append(fragments, fragment)
 
 		field += uint16(len(piece) / offsetUnit)

@@ -8,9 +8,9 @@ import (
 	"sync/atomic"
 
 	"github.com/vishvananda/netlink"
-	"github.com/vishvananda/netlink/nl"
 	"golang.org/x/sys/unix"
 
+	"github.com/segue-routing/segue/internal/base/linux"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/rib"
 )
@@ -109,7 +109,7 @@ func (f *forwarder) resolve(a *adjacency) {
 		setFlag(&a.shared.Resolved, true)
 		return
 	}
-	if neighbor := f.copyNeighbor(a); needsSoliciting(neighbor) {
+	if neighbor := f.copyNeighbor(a); linux.NeedsSoliciting(neighbor) {
 		f.solicit(a.link, a.gateway)
 		f.copyNeighbor(a) // A neighbour on this machine has answered already.
 	}
@@ -131,7 +131,7 @@ func (f *forwarder) followNeighbor(link int, address netip.Addr) {
 // resolveReturned gets the addresses of new neighbours while their routes are being computed.
 func (f *forwarder) resolveReturned() {
 	for _, exit := range f.adjacencies.returned.Take() {
-		if exit.Gateway.IsValid() && needsSoliciting(readNeighbor(exit.Index, exit.Gateway)) {
+		if exit.Gateway.IsValid() && linux.NeedsSoliciting(linux.ReadNeighbor(exit.Index, exit.Gateway)) {
 			f.solicit(exit.Index, exit.Gateway)
 		}
 	}
@@ -144,7 +144,7 @@ func (f *forwarder) copyNeighbor(a *adjacency) netlink.Neigh {
 		confirmed = netlink.NUD_REACHABLE | netlink.NUD_PERMANENT | netlink.NUD_NOARP
 		usable    = confirmed | netlink.NUD_STALE | netlink.NUD_DELAY | netlink.NUD_PROBE
 	)
-	neighbor := readNeighbor(a.link, a.gateway)
+	neighbor := linux.ReadNeighbor(a.link, a.gateway)
 	a.isConfirmed = neighbor.State&confirmed != 0
 	switch {
 	case neighbor.State&usable != 0 && len(neighbor.HardwareAddr) == len(a.shared.Destination):
@@ -156,30 +156,7 @@ func (f *forwarder) copyNeighbor(a *adjacency) netlink.Neigh {
 	return neighbor
 }
 
-// needsSoliciting is never true of an entry that someone else looks after, since soliciting would take it from them.
-func needsSoliciting(neighbor netlink.Neigh) bool {
-	isOthers := neighbor.Flags&netlink.NTF_EXT_LEARNED != 0 || neighbor.FlagsExt != 0
-	isIdle := neighbor.State == netlink.NUD_NONE || neighbor.State&(netlink.NUD_STALE|netlink.NUD_FAILED) != 0
-	return isIdle && !isOthers
-}
-
 // solicit is "ip neigh replace ... use". It fails if the link is gone or down, and the neighbour then stays unresolved.
 func (f *forwarder) solicit(link int, address netip.Addr) {
-	_ = f.netlink.NeighSet(&netlink.Neigh{LinkIndex: link, IP: address.AsSlice(), Flags: netlink.NTF_USE})
-}
-
-// readNeighbor returns the kernel's entry for an address. Its state is NUD_NONE if there is none.
-func readNeighbor(link int, address netip.Addr) netlink.Neigh {
-	request := nl.NewNetlinkRequest(unix.RTM_GETNEIGH, 0)
-	request.AddData(&netlink.Ndmsg{Family: uint8(nl.GetIPFamily(address.AsSlice())), Index: uint32(link)})
-	request.AddData(nl.NewRtAttr(netlink.NDA_DST, address.AsSlice()))
-	answers, err := request.Execute(unix.NETLINK_ROUTE, unix.RTM_NEWNEIGH)
-	if err != nil || len(answers) == 0 {
-		return netlink.Neigh{}
-	}
-	neighbor, err := netlink.NeighDeserialize(answers[0])
-	if err != nil {
-		return netlink.Neigh{}
-	}
-	return *neighbor
+	_ = f.netlink.NeighSet(linux.Soliciting(link, address))
 }

@@ -26,6 +26,7 @@ var fieldsOf = map[Verb][]string{
 	Rollback:   {"Commits", "Confirm", "Comment"},
 	Clear:      {"Clear"},
 	ClearLDP:   {"ClearLDP"},
+	Probe:      {"Probe"},
 	Monitor:    {"Format", "Since", "Names"},
 	Keys:       {"Path", "Datastore"},
 	Databases:  {},

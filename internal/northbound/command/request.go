@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/northbound"
+	"github.com/segue-routing/segue/internal/protocol/oam"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/ldpdata"
 )
@@ -30,6 +31,8 @@ const (
 	Monitor    Verb = "monitor"
 	Keys       Verb = "keys"      // the keys of a list's entries, for completion
 	Databases  Verb = "databases" // the link-state databases, for the commands that predict
+
+	Probe Verb = "probe" // ping and traceroute, whose reply has a line of JSON for each oam.Progress
 
 	Drain   Verb = "drain"
 	Undrain Verb = "undrain"
@@ -61,6 +64,7 @@ type Request struct {
 	View      northbound.View   `json:",omitzero"`
 	Clear     igp.Clear         `json:",omitzero"`
 	ClearLDP  ldpdata.Clear     `json:",omitzero"`
+	Probe     *oam.Request      `json:",omitzero"`
 	Commits   []int             `json:",omitzero"`
 	Confirm   time.Duration     `json:",omitzero"` // how long a change stands unless it is confirmed; zero makes it final
 	Since     time.Duration     `json:",omitzero"` // how far back Monitor starts

@@ -37,6 +37,7 @@ func (r *Router) Start() {
 	r.bfd = bfd.New(n.random, log)
 	r.bfd.Resume(r.legacy.Keeping.Image)
 	r.stamp = stamp.New(log)
+	r.oam = oamPart{}
 	r.wake = time.Time{}
 	r.legacy = router.Inheritance{Labels: r.legacy.Labels, Addresses: r.legacy.Addresses, Delays: r.legacy.Delays, LDP: r.legacy.LDP}
 

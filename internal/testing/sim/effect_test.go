@@ -118,6 +118,9 @@ func (t *trial) planEvents() {
 	neighbor := t.Routers[1]
 
 	t.plan(nil, time.Second, 10*time.Second, 20*time.Second)
+	if prober := t.Router("prober"); prober != nil {
+		t.plan(prober.probeAndTrace, 0)
+	}
 	for _, port := range []*Port{t.subject.Ports[1], farPort} {
 		t.plan(func() { port.SetUp(false) }, 300*time.Millisecond, 2*time.Second, 8*time.Second)
 		t.plan(func() { port.SetUp(true) }, 300*time.Millisecond, 2*time.Second, 15*time.Second)

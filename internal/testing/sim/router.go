@@ -46,6 +46,7 @@ type Router struct {
 	bfd       *bfd.Engine
 	stamp     *stamp.Engine
 	ldp       ldpPart
+	oam       oamPart
 	wake      time.Time // when the next poll is due, or zero
 
 	vrfPart
@@ -201,6 +202,7 @@ func (r *Router) Reading() *router.State {
 	state := r.protocols.Snapshot(r.network.Now)
 	state.BFD = r.bfd.Snapshot()
 	state.STAMP = r.stamp.Snapshot()
+	state.OAM = r.responderStatus()
 	state.LDP = r.ldp.distribution.Snapshot(r.network.Now)
 	state.Forwarder = router.Forwarder{
 		Name:      router.MemoryPlane,

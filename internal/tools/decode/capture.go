@@ -7,9 +7,11 @@ import (
 	"io"
 	"net/netip"
 	"time"
+
+	oam "github.com/segue-routing/segue/internal/protocol/oam/packet"
 )
 
-// Protocol is an IGP, or LDP.
+// Protocol is an IGP, or another whose packets are printed.
 type Protocol string
 
 // The protocols.
@@ -20,6 +22,15 @@ const (
 	LDP    Protocol = "ldp"
 )
 
+// The protocols of probes. ICMP stands only for the errors that have an extension.
+const (
+	LSPPing Protocol = "lsp-ping"
+	ICMP    Protocol = "icmp"
+)
+
+// otherNames has the name in a census of each protocol that Read passes over.
+var otherNames = map[Protocol]string{LDP: "LDP", LSPPing: "LSP ping", ICMP: "ICMP"}
+
 // Packet is an OSPF packet, or a PDU of IS-IS or LDP, from a capture, without the headers that carried it.
 type Packet struct {
 	// Frame is the number of its frame, counted from 1. For a packet in IP fragments, that is the frame which
@@ -28,12 +39,13 @@ type Packet struct {
 	Time       time.Time // of that frame
 	Protocol   Protocol
 	Tunnels    Tunnels
-	From, To   netip.Addr // for OSPF and LDP
+	From, To   netip.Addr // for all but IS-IS
 	Data       []byte
 	incomplete string // why the data may be only the start of the packet
 	instead    string // what the frame holds, if it has no such packet; Protocol is then empty
 
-	fromPort, toPort uint16 // for LDP
+	fromPort, toPort uint16    // for LDP and LSP ping
+	labels           oam.Stack // the innermost stack that it was under
 	// segment is set if LDP is carried by TCP. Until sessions has cut it into PDUs, Data is that of the segment.
 	segment *segment
 }
@@ -49,9 +61,10 @@ func cutShort() Packet { return other("cut short") }
 type dissector struct {
 	frame      int
 	time       time.Time
-	tunnels    Tunnels // those that have been entered so far
-	incomplete string  // why some of the bytes are missing, if any are
-	joined     bool    // whether the innermost datagram so far was in fragments
+	tunnels    Tunnels   // those that have been entered so far
+	incomplete string    // why some of the bytes are missing, if any are
+	joined     bool      // whether the innermost datagram so far was in fragments
+	labels     oam.Stack // the innermost stack so far
 	fragments  *reassembler
 }
 
@@ -60,6 +73,7 @@ func (d *dissector) finish(p Packet) Packet {
 	p.Frame = d.frame
 	p.Time = d.time
 	p.Tunnels = d.tunnels
+	p.labels = d.labels
 	p.incomplete = d.incomplete
 	return p
 }
@@ -70,7 +84,7 @@ func (d *dissector) finish(p Packet) Packet {
 // end. If a capture is sound but has no IGP packet, the error matches ErrNoPackets.
 func Read(r io.Reader, found func(Packet) error) error { return (&scan{found: found}).run(r) }
 
-// readAll is Read for LDP's PDUs too. One that follows a missing segment comes when that is no longer awaited.
+// readAll is Read for the other protocols too. A PDU of LDP that follows a missing segment comes when that is no longer awaited.
 func readAll(r io.Reader, found func(Packet) error) error {
 	s := &scan{found: found}
 	s.sessions = &sessions{report: s.deliver, streams: map[streamKey]*stream{}}
@@ -98,7 +112,7 @@ type scan struct {
 	found       func(Packet) error
 	census      census
 	fragments   reassembler
-	sessions    *sessions // nil if LDP is not wanted
+	sessions    *sessions // nil if only the IGPs are wanted
 	errFound    error     // what found has returned
 	errLinkType error     // about the first frame of an unknown link type
 }
@@ -123,8 +137,8 @@ func (s *scan) frame(f frame) {
 	s.fragments.expire(f.time)
 	p := d.finish(findPacket(d, f.data))
 	switch {
-	case p.Protocol == LDP && s.sessions == nil:
-		p.instead = "LDP"
+	case s.passesOver(p):
+		p.instead = otherNames[p.Protocol]
 	case p.segment != nil:
 		p.instead = "TCP of LDP, without a PDU" // The census is given only if no segment has had one.
 	}
@@ -156,13 +170,15 @@ func (s *scan) reportAbandoned() {
 // report passes on what a dissector has found, if it is wanted.
 func (s *scan) report(p Packet) {
 	switch {
-	case p.Protocol == "", p.Protocol == LDP && s.sessions == nil:
+	case p.Protocol == "", s.passesOver(p):
 	case p.segment != nil:
 		s.sessions.add(p)
 	default:
 		s.deliver(p)
 	}
 }
+
+func (s *scan) passesOver(p Packet) bool { return s.sessions == nil && otherNames[p.Protocol] != "" }
 
 func (s *scan) deliver(p Packet) {
 	if s.errFound == nil {

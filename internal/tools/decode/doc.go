@@ -1,4 +1,5 @@
-// Package decode finds the IS-IS, OSPF and LDP packets in a pcap or pcapng file. It is the work behind "segue decode".
+// Package decode finds the packets of IS-IS, OSPF, LDP and LSP ping in a pcap or pcapng file. It is the work behind
+// "segue decode".
 //
 // A packet may be inside tunnels, and in IP fragments at any level of them.
 // [Read] passes the bytes of each IGP packet to a function, and [Print] decodes and writes them all as text or JSON.
@@ -17,4 +18,5 @@
 //	isis.go       the output for IS-IS
 //	ospf.go       the output for OSPF
 //	ldp.go        the output for LDP
+//	oam.go        the output for LSP ping, and for ICMP errors with labels
 package decode

@@ -113,6 +113,8 @@ func (d *dissector) ipPayload(h ipHeader, data []byte) Packet {
 		return d.gre(r.Rest())
 	case layers.IPProtocolUDP:
 		return d.udp(h, r.Rest())
+	case layers.IPProtocolICMPv4, layers.IPProtocolICMPv6:
+		return icmp(h, r.Rest())
 	case layers.IPProtocolTCP:
 		return tcp(h, r.Rest())
 	}

@@ -6,6 +6,7 @@ import (
 	"github.com/gopacket/gopacket/layers"
 
 	"github.com/segue-routing/segue/internal/base/wire"
+	oam "github.com/segue-routing/segue/internal/protocol/oam/packet"
 	"github.com/segue-routing/segue/isis/packet"
 )
 
@@ -15,21 +16,14 @@ const controlWordSize = 4
 // mpls reads a label stack (RFC 3032 2.1). Nothing in it says what follows, so that is told from the bytes
 // themselves. The first four bits are not enough: a MAC address may start as IP or a control word does.
 func (d *dissector) mpls(data []byte) Packet {
-	const (
-		bottomOfStack = 0x100
-		labelShift    = 12
-	)
-	r := wire.NewReader(data)
-	entry := r.Uint32()
-	for entry&bottomOfStack == 0 && !r.Failed() {
-		entry = r.Uint32()
-	}
-	if r.Failed() {
+	stack, below, ok := oam.SplitStack(data)
+	if !ok {
 		return cutShort()
 	}
+	d.labels = stack
 
-	below := data[len(data)-r.Len():]
-	pseudowire := Tunnel{inPseudowire, entry >> labelShift}
+	r := wire.NewReader(below)
+	pseudowire := Tunnel{inPseudowire, uint32(stack[len(stack)-1].Label)}
 	switch version := ipVersion(below); {
 	case isWholeDatagram(below):
 		return d.enter(Tunnel{Type: inMPLS}, d.ip, r)

@@ -19,7 +19,7 @@ type pdu interface {
 
 // decoders has the decoder of each protocol. A decoder may return both what it could read and an error.
 var decoders = map[Protocol]func(Packet) (pdu, error){
-	ISIS: decodeISIS, OSPFv2: decodeOSPF, OSPFv3: decodeOSPF, LDP: decodeLDP,
+	ISIS: decodeISIS, OSPFv2: decodeOSPF, OSPFv3: decodeOSPF, LDP: decodeLDP, LSPPing: decodeEcho, ICMP: decodeICMP,
 }
 
 // line is the output for one packet. In JSON it is one line.
@@ -45,7 +45,7 @@ func decodePacket(p Packet) line {
 	return l
 }
 
-// Print writes each IS-IS, OSPF and LDP packet of a capture, as a line of JSON or as text for people. A malformed
+// Print writes each packet of a capture that is of a Protocol, as a line of JSON or as text for people. A malformed
 // packet is written with its error, and does not end the output. The errors are those of Read.
 func Print(w io.Writer, capture io.Reader, asJSON bool) error {
 	out := bufio.NewWriter(w)

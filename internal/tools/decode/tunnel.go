@@ -9,6 +9,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/base/wire"
 	ldp "github.com/segue-routing/segue/internal/protocol/ldp/packet"
+	oam "github.com/segue-routing/segue/internal/protocol/oam/packet"
 )
 
 // maxTunnels is how deep tunnels may be nested.
@@ -194,6 +195,9 @@ func (d *dissector) udp(h ipHeader, data []byte) Packet {
 		return d.mpls(r.Rest())
 	case portVXLAN, portLinuxVXLAN:
 		return d.vxlan(r.Rest())
+	}
+	if port == oam.Port || sourcePort == oam.Port {
+		return Packet{Protocol: LSPPing, From: h.from, To: h.to, fromPort: sourcePort, toPort: port, Data: r.Rest()}
 	}
 	return other("UDP")
 }

@@ -84,6 +84,7 @@ func (t *Trace) Text(int) []byte {
 		p.line("What if: %s", strings.Join(t.Scenario, ", "))
 	}
 	p.journey("Now", t.Primary)
+	p.verification(t.Verification)
 	p.journey("After the planned changes", t.Planned)
 	p.journey("Repair, before any router converges", t.Repair)
 	p.journey("Converged", t.Converged)

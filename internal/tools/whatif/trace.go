@@ -21,7 +21,9 @@ type Trace struct {
 	// Repair is after the failures, before any router has computed again.
 	Repair    *Journey `json:"repair,omitempty"`
 	Converged *Journey `json:"converged,omitempty"`
-	Notes     []string `json:"notes"`
+	// Verification is nil unless probes have been sent.
+	Verification *Verification `json:"verification,omitempty"`
+	Notes        []string      `json:"notes"`
 }
 
 // Tracer follows packets through a scenario. It computes only the routers that they visit, and belongs to one

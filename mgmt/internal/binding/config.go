@@ -110,6 +110,7 @@ func ReadConfig(root tree.View) Settings {
 	settings.STAMP = global.readSTAMP(interfaces)
 	settings.Policies = global.finishPolicies(settings.Instances)
 	readMPLS(routing.At("mpls"), &settings.Config)
+	settings.OAM = global.readOAM(routing.At("oam"), settings.Interfaces)
 	settings.StaticLabels = slices.Sorted(maps.Keys(global.SRMPLS.adjSIDs))
 
 	global.splitByVRF(&settings.Config)

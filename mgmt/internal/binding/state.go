@@ -40,6 +40,7 @@ func WriteState(w tree.Writer, settings *Settings, state *router.State) {
 	writeInactive(routing.At("inactive-settings"), state)
 	writeDataplane(routing.At("dataplane"), state)
 	writeKernel(routing.At("kernel"), state)
+	writeOAM(routing.At("oam"), &state.OAM)
 	writeBFD(routing, settings.bfdName, sessions)
 	writeLDP(routing, state)
 	writeSRv6(routing.At("segment-routing/srv6"), settings, state)

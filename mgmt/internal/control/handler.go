@@ -137,6 +137,8 @@ func (h handler) answer(w *reply, session *core.Session, request command.Request
 		return session.Clear(request.Clear)
 	case command.ClearLDP:
 		return session.ClearLDP(request.ClearLDP)
+	case command.Probe:
+		return probe(w, session, request.Probe)
 	case command.History:
 		return history(w, store, request.Format)
 	case command.Diff:

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/segue-routing/segue/internal/northbound"
+	"github.com/segue-routing/segue/internal/protocol/oam"
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/ldpdata"
@@ -21,6 +22,8 @@ type Router struct {
 	Clear func(igp.Clear) error
 	// ClearLDP does the same for LDP's sessions, adjacencies or counters.
 	ClearLDP func(ldpdata.Clear) error
+	// Probe runs a ping or a traceroute, and reports each step, until that fails or the context ends.
+	Probe func(ctx context.Context, request oam.Request, report func(oam.Progress) error) error
 	// Upgrade hands over to another binary, and returns only if that fails. It may be nil.
 	Upgrade func(context.Context, northbound.Upgrade) error
 	// Stream is where the router publishes its notifications. The Server adds its own.

@@ -12,5 +12,6 @@
 //	health.go      those to raise alerts on: overload, duplicate IDs, SIDs, keys and each BFD session
 //	policy.go      those of route policy
 //	stamp.go       those of measured delay
+//	oam.go         those of the answers to ping and traceroute
 //	vrf.go         those of each VRF
 package metrics

@@ -94,6 +94,7 @@ func addRouter(totals metric.Totals, state *router.State, census router.Census) 
 	}
 	addBFD(totals, state.BFD)
 	addSTAMP(totals, state.STAMP)
+	addOAM(totals, &state.OAM)
 	totals.Add(fibProblems, float64(census.Problems))
 	totals.Add(kernelLacks, metric.OneIf(state.Kernel.Lacks.LabelTable), "mpls")
 	totals.Add(kernelLacks, metric.OneIf(state.Kernel.Lacks.LabelPush), "label-push")

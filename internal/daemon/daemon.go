@@ -145,7 +145,7 @@ func (d *daemon) serve(caller context.Context, options Options, watcher host.Wat
 		running.Go(func() { loop(ctx) })
 	}
 	go d.watchHost(ctx, watcher)
-	managed.serve(ctx, d, func() { d.takeOver(ctx, endCaller) })
+	managed.serve(ctx, d, func() { d.takeOver(ctx, caller, endCaller) })
 	if err := tuning.UnmapProgram(); err != nil {
 		d.log.Debug("the pages that only the start needed stay resident", "error", err)
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net"
 	"os"
+	"time"
 
 	"golang.org/x/sys/unix"
 
@@ -33,34 +34,47 @@ func claim(stateDir string, t *takeover) (handover.Files, error) {
 // abstract socket belongs to its network namespace, and goes with its process.
 func claimNamespace() (*os.File, error) {
 	const name = "@segue"
-	lock, err := net.ListenUnix("unix", &net.UnixAddr{Name: name})
-	if errors.Is(err, unix.EADDRINUSE) {
-		return nil, fmt.Errorf("another segue is running in this network namespace%s: stop it first", holderOf(name))
+	// After an upgrade the socket names the relay. If that has just been killed, its daemon is about to follow.
+	const pollInterval, longestExit = 10 * time.Millisecond, 2 * time.Second
+	deadline := time.Now().Add(longestExit)
+	for {
+		lock, err := net.ListenUnix("unix", &net.UnixAddr{Name: name})
+		if err == nil {
+			file, err := lock.File()
+			return file, errors.Join(err, lock.Close())
+		}
+		if !errors.Is(err, unix.EADDRINUSE) {
+			return nil, err
+		}
+
+		holder := holderOf(name)
+		if holder != 0 && !errors.Is(unix.Kill(holder, 0), unix.ESRCH) {
+			return nil, fmt.Errorf("another segue is running in this network namespace, as process %d: stop it first", holder)
+		}
+		if time.Now().After(deadline) {
+			return nil, errors.New("another segue is running in this network namespace: stop it first")
+		}
+		time.Sleep(pollInterval)
 	}
-	if err != nil {
-		return nil, err
-	}
-	defer lock.Close()
-	return lock.File()
 }
 
-// holderOf returns ", as process N" for the process that listens on a socket. It returns "" if it cannot tell,
-// as when that is in another container.
-func holderOf(name string) string {
+// holderOf returns the process that listens on a socket. It returns zero if it cannot tell, as when that is in another
+// container.
+func holderOf(name string) (pid int) {
 	fd, err := unix.Socket(unix.AF_UNIX, unix.SOCK_STREAM|unix.SOCK_NONBLOCK|unix.SOCK_CLOEXEC, 0)
 	if err != nil {
-		return ""
+		return 0
 	}
 	defer unix.Close(fd)
 
 	if err := unix.Connect(fd, &unix.SockaddrUnix{Name: name}); err != nil {
-		return ""
+		return 0
 	}
 	peer, err := unix.GetsockoptUcred(fd, unix.SOL_SOCKET, unix.SO_PEERCRED)
-	if err != nil || peer.Pid == 0 {
-		return ""
+	if err != nil {
+		return 0
 	}
-	return fmt.Sprintf(", as process %d", peer.Pid)
+	return int(peer.Pid)
 }
 
 // claimStateDir keeps the daemons of two namespaces from resuming each other's commits.

@@ -156,10 +156,13 @@ func (t *takeover) takeCheckpoints() (map[string][]byte, error) {
 }
 
 // takeOver completes a takeover, once the protocols have their configuration. It does not return if that fails.
-func (d *daemon) takeOver(ctx context.Context, stop context.CancelCauseFunc) {
+func (d *daemon) takeOver(ctx, caller context.Context, stop context.CancelCauseFunc) {
 	t := d.takeover
 	if t == nil {
 		return
+	}
+	if caller.Err() != nil {
+		t.giveUp(errors.New("it has been told to stop"))
 	}
 	commit, err := d.awaitHandover(ctx)
 	if err != nil {

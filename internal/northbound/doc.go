@@ -23,4 +23,5 @@
 //	model.go      Model
 //	candidate.go  the shell's private Candidate, which a Model makes, and changes in words
 //	server.go     Server, and the Router that it manages
+//	upgrade.go    what the two exchange for segue upgrade
 package northbound

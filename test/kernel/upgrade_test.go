@@ -296,5 +296,5 @@ func TestTheServiceManagerSeesOneProcessThroughUpgrades(t *testing.T) {
 	start()
 	l.Must(relay.Process.Kill())
 	endsWith(-1)
-	l.Expect("r1", "ss -lx", `!@segue`)
+	l.Must(l.Start(t.Context(), "r1")) // The daemon must have ended with it.
 }

@@ -1,6 +1,7 @@
 package handover
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -30,7 +31,6 @@ var ErrClosed = errors.New("the other process has ended")
 // A deadline may be zero, for none. After any error the channel is of no more use.
 type Channel struct {
 	file *os.File
-	fd   int
 }
 
 // envelope is a message as it is sent. Its files come in the order of their names.
@@ -49,7 +49,7 @@ func NewChannel() (*Channel, *os.File, error) {
 }
 
 // OpenChannel returns the end of a channel that another process has given us. It takes over the file.
-func OpenChannel(file *os.File) *Channel { return &Channel{file: file, fd: descriptor(file)} }
+func OpenChannel(file *os.File) *Channel { return &Channel{file: file} }
 
 // descriptor is File.Fd, except that it never makes a socket block. That would change it for all who share it.
 func descriptor(file *os.File) int {
@@ -84,7 +84,9 @@ func (c *Channel) Send(deadline time.Time, message Message) error {
 		if count > 0 {
 			rights = unix.UnixRights(fds[:count]...)
 		}
-		send := func() error { return unix.Sendmsg(c.fd, datagram, rights, nil, unix.MSG_DONTWAIT|unix.MSG_NOSIGNAL) }
+		send := func(fd int) error {
+			return unix.Sendmsg(fd, datagram, rights, nil, unix.MSG_DONTWAIT|unix.MSG_NOSIGNAL)
+		}
 		if err := c.whenReady(unix.POLLOUT, deadline, send); err != nil {
 			return err
 		}
@@ -132,8 +134,8 @@ func (c *Channel) receiveDatagrams(deadline time.Time) (data []byte, fds []int, 
 	control := make([]byte, unix.CmsgSpace(datagramFiles*descriptorSize))
 	for more := true; more; more = datagram[0] == moreDatagrams {
 		var size, controlSize int
-		receive := func() (err error) {
-			size, controlSize, _, _, err = unix.Recvmsg(c.fd, datagram, control, unix.MSG_DONTWAIT|unix.MSG_CMSG_CLOEXEC)
+		receive := func(fd int) (err error) {
+			size, controlSize, _, _, err = unix.Recvmsg(fd, datagram, control, unix.MSG_DONTWAIT|unix.MSG_CMSG_CLOEXEC)
 			return err
 		}
 		if err := c.whenReady(unix.POLLIN, deadline, receive); err != nil {
@@ -154,10 +156,18 @@ func (c *Channel) receiveDatagrams(deadline time.Time) (data []byte, fds []int, 
 }
 
 // whenReady repeats a system call that does not wait, until it has had its effect.
-func (c *Channel) whenReady(event int16, deadline time.Time, call func() error) error {
-	defer runtime.KeepAlive(c.file)
+func (c *Channel) whenReady(event int16, deadline time.Time, call func(fd int) error) error {
+	conn, err := c.file.SyscallConn()
+	if err != nil {
+		return err
+	}
+	closed := conn.Control(func(fd uintptr) { err = repeat(int(fd), event, deadline, call) })
+	return cmp.Or(closed, err)
+}
+
+func repeat(fd int, event int16, deadline time.Time, call func(fd int) error) error {
 	for {
-		err := call()
+		err := call(fd)
 		switch {
 		case errors.Is(err, unix.EPIPE), errors.Is(err, unix.ECONNRESET):
 			return ErrClosed
@@ -173,7 +183,7 @@ func (c *Channel) whenReady(event int16, deadline time.Time, call func() error) 
 			}
 			timeout = new(unix.NsecToTimespec(left.Nanoseconds()))
 		}
-		_, _ = unix.Ppoll([]unix.PollFd{{Fd: int32(c.fd), Events: event}}, timeout, nil) // The call finds any error.
+		_, _ = unix.Ppoll([]unix.PollFd{{Fd: int32(fd), Events: event}}, timeout, nil) // The call finds any error.
 	}
 }
 
@@ -206,5 +216,5 @@ func (c *Channel) interrupt() {
 	}
 }
 
-// Close must not be called while another call is under way.
+// Close takes effect once the calls that are under way have returned.
 func (c *Channel) Close() { _ = c.file.Close() }

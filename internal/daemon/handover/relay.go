@@ -6,6 +6,7 @@ import (
 	"log/slog"
 	"os"
 	"os/signal"
+	"runtime"
 	"syscall"
 	"time"
 
@@ -69,13 +70,15 @@ func (r *Relay) Follow(deliver func(syscall.Signal)) {
 // BecomeRelay turns this process into the relay of a daemon, at the other end of a channel. The relay runs the daemon's
 // program, so that no old one stays in use. It returns only if neither that nor our own can be run.
 func BecomeRelay(channel *Channel, daemon int, executable string) error {
-	if _, err := unix.FcntlInt(uintptr(channel.fd), unix.F_SETFD, 0); err != nil {
+	fd := descriptor(channel.file)
+	defer runtime.KeepAlive(channel)
+	if _, err := unix.FcntlInt(uintptr(fd), unix.F_SETFD, 0); err != nil {
 		return err
 	}
 	// An ignored signal stays so in the next program, which could not yet handle it.
 	signal.Ignore(unix.SIGHUP, unix.SIGINT)
 
-	environment := append(environmentWithout(relayVariable), fmt.Sprintf("%s=%d %d", relayVariable, channel.fd, daemon))
+	environment := append(environmentWithout(relayVariable), fmt.Sprintf("%s=%d %d", relayVariable, fd, daemon))
 	words := arguments(executable, AsRelay)
 	return errors.Join(unix.Exec(executable, words, environment), unix.Exec(ownProgram, words, environment))
 }

@@ -7,6 +7,7 @@
 //	ethernet.go, llc.go  packet sockets, and the Transport that IS-IS uses: over IEEE 802.2 LLC, or in GRE
 //	ip.go, rawip.go      IP sockets of either family, and the Transport over IP that OSPF uses
 //	bfd.go               BFD's UDP sockets (RFC 5881 4 to 6)
+//	bfdhandover.go       giving those to another process, in an upgrade
 //	stamp.go             STAMP's UDP sockets, with the kernel's time stamps (RFC 8762)
 //	groups.go            joining multicast groups on many interfaces
 //	ldp.go, tcp.go       LDP's UDP port, and its TCP connections with MD5 and GTSM

@@ -11,6 +11,7 @@
 //	words.go    get, set and delete with words for their paths
 //	private.go  the private candidates of the shell and of edit, and the warning of a misspelt interface
 //	drain.go    drain and undrain
+//	upgrade.go  upgrade
 //	history.go  history and diff
 //	monitor.go  notifications
 package control

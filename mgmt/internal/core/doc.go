@@ -27,6 +27,7 @@
 //
 // Clients:
 //
+//	handover.go      giving the Store to the next daemon in an upgrade; state_upgrades.go says how those went
 //	server.go        the Server and its limits
 //	errors.go        panics, and helpers for errors
 //	intake.go        large requests, which take turns

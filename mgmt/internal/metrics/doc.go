@@ -13,5 +13,6 @@
 //	policy.go      those of route policy
 //	stamp.go       those of measured delay
 //	oam.go         those of the answers to ping and traceroute
+//	upgrades.go    those of segue upgrade
 //	vrf.go         those of each VRF
 package metrics

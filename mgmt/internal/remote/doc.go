@@ -8,6 +8,7 @@
 //	remote.go       the listeners
 //	socket.go       opening a socket, even on an address that is yet to be configured
 //	vrf.go          listening in a VRF, which may come and go
+//	handover.go     giving the sockets to the next daemon, in an upgrade
 //	accept.go       accepting connections: retries, and the limit on their number
 //	keys.go         SSH host keys, and the files in which keys are kept
 //	tls.go          TLS for RESTCONF and gNMI

@@ -82,6 +82,13 @@ func (p *Protocols) SetForeignLabels(labels []mpls.Label) {
 	})
 }
 
+// freezeLDP keeps LDP from binding new labels for as long as the data plane is not written.
+func (r *Routing) freezeLDP() {
+	if r.ldp.routes != nil {
+		r.ldp.routes.Freeze(r.withholds())
+	}
+}
+
 // relabel gives LDP's labels to changes that are on their way to the data plane.
 func (r *Routing) relabel(changes []rib.Change) {
 	if r.pipeline.ldp != nil {

@@ -75,7 +75,7 @@ func (p *Protocols) withholdRoutesIfRestarting() {
 // none (RFC 3623 2, RFC 8706 3.4.1), whoever owns them: another instance's route must not displace one that is about
 // to be learnt again. After it, it is all that were withheld.
 func (r *Routing) withholdDuringRestart(changes []rib.Change) []rib.Change {
-	restarting := len(r.restarting) > 0 || r.ldp.restarting
+	restarting := r.withholds()
 	if !restarting && len(r.withheld) == 0 {
 		return changes
 	}
@@ -90,6 +90,8 @@ func (r *Routing) withholdDuringRestart(changes []rib.Change) []rib.Change {
 	clear(r.withheld)
 	return released
 }
+
+func (r *Routing) withholds() bool { return len(r.restarting) > 0 || r.ldp.restarting }
 
 // restartEnd puts off the end of an instance's graceful restart. At that end the instance withdraws every
 // redistributed route that it has not imported again, so it must wait for the instances that it takes routes from.

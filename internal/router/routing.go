@@ -74,6 +74,7 @@ func (r *Routing) Process(now time.Time, work []Work, install func([]rib.Change)
 		r.guardPipeline(func() { do(r) })
 	}
 	feedback = r.computeScheduled(now)
+	r.freezeLDP()
 
 	publish := func(changes []rib.Change) {
 		r.tunnels.note(changes)

@@ -19,6 +19,8 @@ type localLabels struct {
 	pool labels.Dynamic
 	// inherited is those of the last run whose FECs have not come back yet.
 	inherited map[netip.Prefix]mpls.Label
+	// frozen is set while no other label may be bound.
+	frozen bool
 	// starved is the FECs for which the pool had no label.
 	starved map[netip.Prefix]bool
 	// retired has the entries of the labels that are withdrawn, and that go on forwarding until they are released.
@@ -55,6 +57,19 @@ func (r *Routes) Recovered() {
 	r.local.inherited = nil
 	slices.Sort(unclaimed)
 	r.release(unclaimed)
+}
+
+// Freeze says whether the data plane is left as an earlier run had it. Meanwhile a FEC gets only the label that it had
+// then, if that is known, since any other may still lead to another FEC. Update must follow.
+func (r *Routes) Freeze(frozen bool) {
+	if r.local.frozen && !frozen {
+		for prefix, f := range r.fecs {
+			if f.label == ldp.NoLabel {
+				r.outdate(prefix, f)
+			}
+		}
+	}
+	r.local.frozen = frozen
 }
 
 // retire takes the entry of a label that a FEC has given up. It stays until the peers have stopped using the label, so
@@ -171,6 +186,9 @@ func (r *Routes) takeLabel(prefix netip.Prefix, wasStarved bool) mpls.Label {
 	if label, inherited := r.local.inherited[prefix]; inherited && r.mayKeep(label, true) {
 		delete(r.local.inherited, prefix)
 		return label
+	}
+	if r.local.frozen {
+		return ldp.NoLabel
 	}
 	if label, ok := r.local.pool.Take(); ok {
 		return label

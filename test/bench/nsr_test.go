@@ -10,30 +10,27 @@ import (
 	"time"
 )
 
-// setNSR turns non-stop routing on or off, and waits until that has been done.
-func (t *trial) setNSR(on bool) {
-	t.Run("dut", "segue set", t.protocol.Path()+"/nsr/enabled", fmt.Sprint(on))
-	t.settle(*patience)
+// beginWithNSR starts a daemon that has non-stop routing on or off from the first.
+func beginWithNSR(b *testing.B, s setting, on bool) *trial {
+	s.settings = fmt.Sprintf("{%s: {nsr: %t}}", s.protocol.Keyword(), on)
+	t, err := begin(b, s, segue)
+	t.failed(err)
+	return t
 }
 
-// changeWithAndWithoutNSR has one daemon take turns, so that a processor whose speed drifts does so for both.
-// A change and its reversal cost differently, so a sample is the mean of both. The first pair of a turn is left out,
-// because it collects the garbage of the commit.
-func (t *trial) changeWithAndWithoutNSR() (with, without samples, err error) {
-	const turns = 6
-	costs := map[bool]samples{}
-	for turn := range turns {
-		on := turn%2 == 1
-		t.setNSR(on)
-		var o outcome
-		for range 2 + 2*(*events/2) {
-			if err := t.change(&o); err != nil {
-				return nil, nil, err
-			}
+// changeInTurn has some daemons take turns, so that a processor whose speed drifts does so for all. It returns the CPU
+// time of each. A change and its reversal cost differently, so a sample is the mean of both.
+func changeInTurn(trials ...*trial) (costs []samples) {
+	outcomes := make([]outcome, len(trials))
+	for range 4 * *events {
+		for i, t := range trials {
+			t.failed(t.change(&outcomes[i]))
 		}
-		costs[on] = append(costs[on], meansOfPairs(o.cpu[2:])...)
 	}
-	return costs[true], costs[false], nil
+	for _, o := range outcomes {
+		costs = append(costs, meansOfPairs(o.cpu))
+	}
+	return costs
 }
 
 func meansOfPairs(all samples) (means samples) {
@@ -72,16 +69,12 @@ func (t *trial) resume() (times samples, err error) {
 
 // BenchmarkNSR measures what keeping the state adds to a change, and how long it takes to resume from it.
 func BenchmarkNSR(b *testing.B) {
-	type costs struct{ with, without, resuming samples }
 	eachSetting(b, generated(sizes[1]), func(b *testing.B, s setting) {
-		found := each(b, s, everyone[:1], func(t *trial) (c costs, err error) {
-			c.with, c.without, err = t.changeWithAndWithoutNSR()
-			if err == nil {
-				c.resuming, err = t.resume()
-			}
-			return c, err
-		})[segue]
-		report(s, "non-stop routing: CPU per change, ms", 1.1, map[string]samples{segue: found.with, "without it": found.without})
-		report(s, "non-stop routing: start to all routes, ms", 1, map[string]samples{segue: found.resuming, "a second": {1000}})
+		with := beginWithNSR(b, s, true)
+		costs := changeInTurn(with, beginWithNSR(b, s, false))
+		resuming, err := with.resume()
+		with.failed(err)
+		report(s, "non-stop routing: CPU per change, ms", 1.1, map[string]samples{segue: costs[0], "without it": costs[1]})
+		report(s, "non-stop routing: start to all routes, ms", 1, map[string]samples{segue: resuming, "a second": {1000}})
 	})
 }

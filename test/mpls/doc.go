@@ -8,6 +8,7 @@
 //	repair_test.go, whatif_test.go          TI-LFA, and its predictions
 //	srv6_test.go                            SIDs, their repairs, and micro-loop avoidance
 //	restart_test.go, srv6_restart_test.go   graceful restart under traffic
+//	nsr_test.go                             a kill with non-stop routing, likewise
 //	frr_test.go                             mixed networks with FRR
 //	flex_algo_frr_test.go                   the same, in Flexible Algorithms
 //	ldp_sr_test.go                          LDP beside SR: joining them, migrating, synchronisation and remote LFA

@@ -112,7 +112,7 @@ var examples = []struct {
 	{Set, "isis core interface eth1", `isis has no "core"; fix: to name an instance, write: isis instance core;`},
 	{Delete, "route ::/0 next-hop-address ::1", "delete takes no value for next-hop-address; fix: "},
 	{Set, "isis spf-control", "isis spf-control needs a setting; fix: add one of: paths, ietf-spf-delay"},
-	{Set, "isis nsr", `segue does not implement "nsr"`},
+	{Set, "system ntp", `segue does not implement "ntp"`},
 	{ReadState, "hostname a", `"a" comes after a leaf; fix: `},
 }
 

@@ -71,6 +71,7 @@ func TestNoNeighbourNoticesAnUpgrade(t *testing.T) {
 		`^10\S+ +to-b3`+fast+`.* meticulous-keyed-sha1`, `^fe80\S+ +to-b3`+fast+`.* meticulous-keyed-sha1`)
 	verdict := watchNeighbours(t, l)
 	before := bfdAsNeighboursSee(l)
+	l.Must(testenv.Match(strings.Join(before, "\n"), `^Session down events`, `^Remote ID: [1-9]`, `Session .* to Up`, `^10\S+:\d{5} `))
 	logged := len(l.Log("s1"))
 
 	random := rand.New(rand.NewPCG(1, 1))

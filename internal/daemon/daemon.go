@@ -136,7 +136,7 @@ func (d *daemon) serve(caller context.Context, options Options, watcher host.Wat
 	loops := []func(context.Context){
 		d.runHost,
 		d.runVRFs,
-		d.responder.run,
+		d.takeover.after(predecessorGone, d.responder.run),
 		d.takeover.after(committed, d.supervised(restartFilePart, d.restartFile.run)),
 		d.supervised(servicePart, reapOrphans),
 		d.takeover.after(predecessorGone, d.supervised(servicePart, d.watchPrograms)),

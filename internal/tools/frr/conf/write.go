@@ -14,6 +14,13 @@ func (lines Lines) Remainder() []byte {
 	return out.Bytes()
 }
 
+// Text returns an frr.conf of all the lines.
+func (lines Lines) Text() []byte {
+	var out bytes.Buffer
+	lines.write(&out, 0, true)
+	return out.Bytes()
+}
+
 // Remains reports whether FRR still needs the line itself.
 func (l *Line) Remains() bool { return l.Shared || l.Verdict == Left || l.Verdict == LeftRunning }
 

@@ -4,12 +4,14 @@ import (
 	"errors"
 	"fmt"
 	"net/netip"
+	"slices"
 	"time"
 
 	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/base/textfile"
 	"github.com/segue-routing/segue/internal/tools/frr/conf"
 	"github.com/segue-routing/segue/mgmt"
+	"github.com/segue-routing/segue/spf/inet"
 )
 
 // Options is what is known besides the files.
@@ -29,6 +31,20 @@ type Result struct {
 	Document *mgmt.Document
 	// Lines has a verdict on each line.
 	Lines conf.Lines
+
+	instances []instance
+}
+
+// Runs reports whether the default VRF has an instance of a protocol, given by segue's name for it.
+func (r *Result) Runs(protocol string) bool {
+	return slices.ContainsFunc(r.instances, func(in instance) bool { return in.vrf == "" && in.protocol == protocol })
+}
+
+// Routes reports whether an IGP of the default VRF routes a family.
+func (r *Result) Routes(family inet.Family) bool {
+	return slices.ContainsFunc(r.instances, func(in instance) bool {
+		return in.vrf == "" && in.protocol != "static" && in.families[family]
+	})
 }
 
 // maxRounds limits how often lines are left out because validation has refused what they became.
@@ -58,7 +74,7 @@ func Import(sources []conf.Source, options Options) (*Result, error) {
 		data, origins := t.root.node.encode()
 		document, err := mgmt.Parse("imported.yaml", data)
 		if err == nil {
-			return &Result{Document: document, Lines: lines}, nil
+			return &Result{Document: document, Lines: lines, instances: t.instances}, nil
 		}
 		if round == maxRounds || !blame(err, origins, refused) {
 			return nil, fmt.Errorf("%s: segue refuses the translation: %w", sources[0].Name, withoutPlace(err))

@@ -31,7 +31,8 @@ func labCommand() *cobra.Command {
 	// The routers run this same program. If it cannot be found, starting one says so.
 	self, _ := os.Executable()
 	root := group("lab", "Run routers in network namespaces")
-	root.AddCommand(labDemoCommand(self), labUpCommand(self), labExecCommand(self), labDownCommand(self), labExportCommand())
+	root.AddCommand(labDemoCommand(self), labUpCommand(self), labExecCommand(self), labSwitchCommand(self),
+		labDownCommand(self), labExportCommand())
 	return root
 }
 
@@ -81,7 +82,11 @@ func labUpCommand(self string) *cobra.Command {
 		if *wait > 0 {
 			l.Converge(cmd.Context(), t, *wait, out)
 		}
-		fmt.Fprintf(out, "\nTry: segue lab exec %s -- segue show route\n", t.Routers[0].Name)
+		routes := "segue show route"
+		if t.Routers[0].Run == topology.RunFRR {
+			routes = "vtysh -c 'show ip route'"
+		}
+		fmt.Fprintf(out, "\nTry: segue lab exec %s -- %s\n", t.Routers[0].Name, routes)
 		return nil
 	}
 	return cmd
@@ -94,7 +99,13 @@ func printRouters(out io.Writer, routers []*topology.Router) {
 		width = max(width, len(r.Name))
 	}
 	for _, r := range routers {
-		fmt.Fprintf(out, "  %-*s  %-14s  %s\n", width, r.Name, r.Loopback(inet.IPv4), r.Loopback(inet.IPv6))
+		loopbacks := [2]string{"-", "-"}
+		for _, family := range inet.Families {
+			if address := r.Loopback(family); address.IsValid() {
+				loopbacks[family] = address.String()
+			}
+		}
+		fmt.Fprintf(out, "  %-*s  %-14s  %s\n", width, r.Name, loopbacks[inet.IPv4], loopbacks[inet.IPv6])
 	}
 }
 
@@ -116,6 +127,28 @@ func labExecCommand(self string) *cobra.Command {
 			return exitStatus(status)
 		}
 		return err
+	}
+	return cmd
+}
+
+func labSwitchCommand(self string) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "switch ROUTER segue|frr",
+		Short: "Run segue or FRR in a router that has FRR's configuration, in place of the other",
+		Args:  takes(2, 2),
+	}
+	name := labNameFlag(cmd)
+
+	cmd.RunE = func(_ *cobra.Command, args []string) error {
+		program := topology.Program(args[1])
+		if program != topology.RunSegue && program != topology.RunFRR {
+			return fmt.Errorf("a router cannot run %q: use segue or frr", args[1])
+		}
+		l, err := lab.Open(*name, self)
+		if err != nil {
+			return err
+		}
+		return l.Switch(cmd.Context(), args[0], program)
 	}
 	return cmd
 }

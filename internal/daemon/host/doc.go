@@ -18,7 +18,7 @@
 //	vrf.go                                which VRF each is in
 //	ifaddr.go                             addresses in netlink
 //	watcher.go                            the kernel's notifications about links
-//	survey.go                             a description of the host, for "segue init"
+//	survey.go, inventory.go               descriptions of the host, for "segue init" and "segue import"
 //	programs.go, advice.go                the other programs that read or delete routes, and the settings for each
 //	privilege.go                          the capabilities that all this takes
 package host

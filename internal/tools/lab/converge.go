@@ -80,7 +80,9 @@ func probesOf(domains []topology.Domain) (probes []probe) {
 			}
 			for i, from := range domain.Routers[:min(len(domain.Routers), maxSources)] {
 				for _, to := range domain.Routers[i+1:] {
-					probes = append(probes, probe{from: from, to: to, family: family, protocol: domain.Protocol})
+					if from.Loopback(family).IsValid() && to.Loopback(family).IsValid() {
+						probes = append(probes, probe{from: from, to: to, family: family, protocol: domain.Protocol})
+					}
 				}
 			}
 		}

@@ -9,6 +9,7 @@
 //	network.go  namespaces and links
 //	vrf.go      VRFs in those
 //	process.go  daemons and other programs in them
+//	frr.go      FRR in a router that has its configuration, and switching between that and segue
 //	query.go    asking the daemons
 //	ping.go     pings
 //	converge.go waiting until the routers reach each other

@@ -115,13 +115,23 @@ func (l *Lab) bringUp(ctx context.Context, r *topology.Router) error {
 	if r.External {
 		return l.prepareExternal(r)
 	}
-	if err := os.WriteFile(l.File(r.Name, "config.yaml"), r.Config.Encode(mgmt.YAML), 0o644); err != nil {
+	mode := fs.FileMode(0o644)
+	if r.Imported != nil {
+		mode = 0o600 // It may have a real network's keys.
+	}
+	if err := os.WriteFile(l.File(r.Name, "config.yaml"), r.Config.Encode(mgmt.YAML), mode); err != nil {
 		return err
 	}
 	if r.Dataplane != "" {
 		l.flags[r.Name] = []string{"--dataplane", string(r.Dataplane)}
 	}
-	return l.Start(ctx, r.Name)
+	if r.Imported == nil {
+		return l.Start(ctx, r.Name)
+	}
+	if err := l.prepareImported(r); err != nil {
+		return err
+	}
+	return l.Switch(ctx, r.Name, r.Run)
 }
 
 // Open finds a lab that is up. The name may be left out when there is just one.
@@ -143,6 +153,7 @@ func Open(name, binary string) (*Lab, error) {
 func (l *Lab) Down() error {
 	err := l.Stop(os.Interrupt, l.routers()...)
 	for _, node := range folders(l.Dir()) {
+		err = errors.Join(err, l.stopFRR(node))
 		if failed := netns.DeleteNamed(l.Namespace(node)); !errors.Is(failed, fs.ErrNotExist) {
 			err = errors.Join(err, failed)
 		}

@@ -107,7 +107,7 @@ func (l *Lab) connectLAN(link *topology.Link) error {
 	}
 
 	bridge := &netlink.Bridge{LinkAttrs: netlink.NewLinkAttrs(), MulticastSnooping: new(false)}
-	bridge.Name = link.Ends[0].Interface
+	bridge.Name = fmt.Sprint("lan", link.Number)
 	bridge.MTU = link.MTU
 	bridge.Flags = net.FlagUp
 	if err := l.In(bridgeNode, func() error { return netlink.LinkAdd(bridge) }); err != nil {

@@ -24,10 +24,23 @@ const (
 	stopTimeout = 20 * time.Second
 )
 
-// Launch starts a command in a router. There segue is on the PATH, and reaches that router's daemon.
-func (l *Lab) Launch(router string, command *exec.Cmd) error {
+func (l *Lab) checkRouter(router string) error {
 	if !slices.Contains(l.routers(), router) {
 		return fmt.Errorf("lab %s has no router %q: %s", l.Name, router, text.Suggest(router, l.routers()))
+	}
+	return nil
+}
+
+// Launch starts a command in a router. There segue is on the PATH, and reaches that router's daemon. So is vtysh, if
+// the lab has started FRR there.
+func (l *Lab) Launch(router string, command *exec.Cmd) error {
+	if err := l.checkRouter(router); err != nil {
+		return err
+	}
+	vtysh := l.File(router, vtyshFile)
+	if _, err := os.Stat(vtysh); err == nil && command.Args[0] == "vtysh" {
+		command.Path = vtysh
+		command.Err = nil
 	}
 	if command.Args[0] == "segue" {
 		command.Path = l.binary
@@ -35,7 +48,7 @@ func (l *Lab) Launch(router string, command *exec.Cmd) error {
 	}
 	command.Env = append(command.Environ(),
 		"SEGUE_SOCKET="+l.File(router, "socket"),
-		"PATH="+filepath.Dir(l.binary)+":"+os.Getenv("PATH"))
+		"PATH="+filepath.Dir(vtysh)+":"+filepath.Dir(l.binary)+":"+os.Getenv("PATH"))
 	return l.In(router, command.Start)
 }
 

@@ -105,7 +105,7 @@ func v2Body(kind packet.Kind, key packet.Key, section string) (body packet.Body,
 func externalRoute(prefix netip.Prefix, metric uint32, section string) *packet.Prefix {
 	route := &packet.Prefix{Prefix: prefix, Metric: metric}
 	if find(section, `Metric Type: (\d)`) == "2" {
-		route.Flags = packet.ExternalType2
+		route.Flags = packet.Type2
 	}
 	if forwarding := address(find(section, `Forward Address: (\S+)`)); forwarding.Is4() && !forwarding.IsUnspecified() {
 		route.Sub = append(route.Sub, packet.AddressTLV(forwarding))

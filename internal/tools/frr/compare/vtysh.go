@@ -77,7 +77,9 @@ func find(output, pattern string) string {
 }
 
 // findAll returns the groups of each match, after the whole match.
-func findAll(output, pattern string) [][]string { return compiled(pattern).FindAllStringSubmatch(output, -1) }
+func findAll(output, pattern string) [][]string {
+	return compiled(pattern).FindAllStringSubmatch(output, -1)
+}
 
 // sections cuts text before each match of a pattern, and drops what is before the first.
 func sections(output, pattern string) (parts []string) {

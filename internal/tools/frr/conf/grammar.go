@@ -89,7 +89,9 @@ var grammar = sync.OnceValue(func() map[string]*block {
 })
 
 // isHeading tells "[ospf ospf6]" from a command that starts with an optional word.
-func isHeading(line string) bool { return line[0] == '[' && strings.IndexByte(line, ']') == len(line)-1 }
+func isHeading(line string) bool {
+	return line[0] == '[' && strings.IndexByte(line, ']') == len(line)-1
+}
 
 func parseCommand(line string, named func(string) *block) *command {
 	line, fixed, _ := strings.Cut(line, " => ")

@@ -32,7 +32,9 @@ func typedWords(line string) []string {
 	return words
 }
 
-func isOneWord(text string) bool { return !strings.ContainsAny(text, " \t") && text[0] != '!' && text[0] != '#' }
+func isOneWord(text string) bool {
+	return !strings.ContainsAny(text, " \t") && text[0] != '!' && text[0] != '#'
+}
 
 // isPrompt reports whether the first word of a line is a comment's, or is like r1#, r1>, root@r1:~$ or [admin@r1.
 // XML is not, so that such a file is recognised.

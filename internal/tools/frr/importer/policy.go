@@ -46,7 +46,9 @@ type statement struct {
 	leaves [][2]string // each a path and a value
 }
 
-func newStatement(name string, origin *conf.Line) statement { return statement{name: name, origin: origin} }
+func newStatement(name string, origin *conf.Line) statement {
+	return statement{name: name, origin: origin}
+}
 
 func (s statement) with(path, value string) statement {
 	s.leaves = append(slices.Clip(s.leaves), [2]string{path, value})

@@ -39,6 +39,9 @@ type Options struct {
 
 // Export writes the files into dir, and returns the path of the topology. A refusal leaves dir as it was.
 func Export(t *topology.Topology, dir string, options Options) (string, error) {
+	if t.HasImported() {
+		return "", errors.New("a lab that has FRR's files cannot be exported: give containerlab's nodes what segue import frr prints")
+	}
 	if t.HasVRFs() {
 		return "", errors.New("a lab with VRFs cannot be exported, because nothing in the containers would make them")
 	}

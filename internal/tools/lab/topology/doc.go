@@ -15,6 +15,7 @@
 //	flexalgo.go  the Flexible Algorithms, and their SIDs
 //	vrf.go       its routers' VRFs
 //	ldp.go       which routers and links run LDP
+//	frr.go       routers whose configuration comes from FRR's files
 //	values.go    reading YAML values, and reporting faults
 //	config.go    each router's configuration, from router.yaml.tmpl and the overlays
 package topology

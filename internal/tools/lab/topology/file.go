@@ -61,6 +61,9 @@ func Parse(file string, data []byte) (*Topology, error) {
 		if r.Area == "" && slices.Contains(r.Protocols, ISIS) {
 			p.failAt(r.areaLine, `"area" has no value: expected an IS-IS area, like 49.0001`)
 		}
+		if r.Run == RunFRR && r.frr.files == nil {
+			p.failAt(0, fmt.Sprintf("router %s is to run FRR, and has no configuration for it: add frr: FILE", r.Name))
+		}
 		if p.err == nil {
 			r.Config, p.err = t.configure(r)
 		}
@@ -85,7 +88,7 @@ func (t *Topology) CheckRunsProtocol() error {
 // starts as a copy of the defaults.
 func (p *parser) topology(t *Topology, top *yaml.Node) {
 	var version string
-	everyRouter := Router{Protocols: []Protocol{ISIS}, Level: "level-2", Area: "49.0001", SR: true, LastHop: "php"}
+	everyRouter := Router{Protocols: []Protocol{ISIS}, Level: "level-2", Area: "49.0001", SR: true, LastHop: "php", Run: RunSegue}
 	everyLink := linkSpec{Link: Link{MTU: 1500}, metrics: []uint32{10}}
 	routers := &yaml.Node{Kind: yaml.SequenceNode}
 	links := &yaml.Node{Kind: yaml.SequenceNode}
@@ -176,6 +179,9 @@ func (p *parser) routerFields(r *Router) fields {
 		"ospf":      overlay(&r.ospf),
 		"ldp":       p.routerLDP(r),
 		"config":    overlay(&r.config),
+		"frr":       p.frrFiles(r),
+		"run":       p.oneOf((*string)(&r.Run), string(RunSegue), string(RunFRR)),
+		"partial":   p.boolean(&r.frr.partial),
 	}
 }
 

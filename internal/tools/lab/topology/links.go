@@ -1,7 +1,10 @@
 package topology
 
 import (
+	"net/netip"
+	"regexp"
 	"slices"
+	"strings"
 
 	"go.yaml.in/yaml/v3"
 
@@ -15,6 +18,8 @@ const (
 	maxMTU = 65535
 )
 
+var interfaceName = regexp.MustCompile(`^[A-Za-z0-9][\w.-]{0,14}$`)
+
 // linkSpec is a link as the file gives it.
 type linkSpec struct {
 	Link
@@ -22,6 +27,9 @@ type linkSpec struct {
 	ends    []string // the routers' names
 	metrics []uint32 // one for all ends, or one for each
 	vrf     string   // of the ends whose routers have it
+	// interfaces has a name for each end, which is empty unless the file gives one.
+	interfaces []string
+	addresses  []netip.Prefix // none, or one for each end
 }
 
 // linkFields returns the keys of a link, which every-link has too.
@@ -32,6 +40,7 @@ func (p *parser) linkFields(l *linkSpec) fields {
 		"delay":      func(n *yaml.Node) { l.delays = p.delays(n) },
 		"te-metric":  func(n *yaml.Node) { l.teMetrics = p.teMetrics(n) },
 		"colours":    func(n *yaml.Node) { l.Colours = p.colours(n) },
+		"addresses":  func(n *yaml.Node) { l.addresses = p.addresses(n) },
 		"lan":        p.boolean(&l.LAN),
 		"unnumbered": p.boolean(&l.Unnumbered),
 		"mtu":        func(n *yaml.Node) { l.MTU = int(p.number(n)) },
@@ -56,6 +65,7 @@ func (p *parser) links(t *Topology, list *yaml.Node, everyLink linkSpec, everyRo
 	}
 
 	interfaces := 0
+	named := map[[2]string]bool{}
 	for _, n := range list.Content {
 		spec := p.link(n, everyLink)
 		interfaces += len(spec.ends)
@@ -79,6 +89,13 @@ func (p *parser) links(t *Topology, list *yaml.Node, everyLink linkSpec, everyRo
 			return
 		}
 		t.addLink(spec)
+		for _, end := range t.Links[len(t.Links)-1].Ends {
+			name := [2]string{end.Router.Name, end.Interface}
+			if named[name] {
+				p.fail(n, "%s has two interfaces called %s", end.Router.Name, end.Interface)
+			}
+			named[name] = true
+		}
 		if spec.vrf != "" {
 			p.placeInVRF(n, t.Links[len(t.Links)-1], spec.vrf)
 		}
@@ -93,7 +110,30 @@ func (p *parser) link(n *yaml.Node, defaults linkSpec) linkSpec {
 	} else {
 		spec.ends = p.words(n)
 	}
+
+	ends := spec.ends
+	spec.ends = nil
+	for _, end := range ends {
+		router, name, isNamed := strings.Cut(end, ":")
+		if isNamed && (!interfaceName.MatchString(name) || name == "lo") {
+			p.fail(n, "%.60q cannot name an interface: write an end like r1:eth1", name)
+		}
+		spec.ends = append(spec.ends, router)
+		spec.interfaces = append(spec.interfaces, name)
+	}
 	return spec
+}
+
+// addresses reads the IPv4 addresses of a link's ends.
+func (p *parser) addresses(n *yaml.Node) (addresses []netip.Prefix) {
+	for _, word := range p.words(n) {
+		address, _ := netip.ParsePrefix(word)
+		if !address.Addr().Is4() {
+			p.fail(n, "%.60q is not an IPv4 address with its length, like 192.0.2.1/31", word)
+		}
+		addresses = append(addresses, address)
+	}
+	return addresses
 }
 
 // checkLink reports a link that cannot be built.
@@ -107,6 +147,8 @@ func (p *parser) checkLink(n *yaml.Node, spec *linkSpec) {
 		p.fail(n, "a router is on this link twice")
 	case len(spec.metrics) != 1 && len(spec.metrics) != ends:
 		p.fail(n, "give one metric, or one for each of the %d ends", ends)
+	case len(spec.addresses) != 0 && len(spec.addresses) != ends:
+		p.fail(n, "give one address for each of the %d ends", ends)
 	case spec.MTU < minMTU || spec.MTU > maxMTU:
 		p.fail(n, "mtu must be from %d to %d", minMTU, maxMTU)
 	}

@@ -50,7 +50,11 @@ type Router struct {
 	Dataplane router.PlaneName
 	Ends      []*End
 	Config    *mgmt.Document
+	// Imported is nil unless its configuration comes from FRR's files. Run then says which program starts on it.
+	Imported *Imported
+	Run      Program
 
+	frr     frrSpec
 	ldpMode ldpMode
 	// These are overlays: for its IS-IS instance, its OSPF instances, LDP, and its whole configuration.
 	isis, ospf, ldp, config []*yaml.Node
@@ -103,8 +107,11 @@ func (t *Topology) SetDefaultDataplane(plane router.PlaneName) {
 // SystemID is the router's IS-IS system ID.
 func (r *Router) SystemID() string { return fmt.Sprintf("0000.0000.%04d", r.Number) }
 
-// Loopback is the router's own address.
+// Loopback is the router's own address. One that has FRR's files may have none in a family.
 func (r *Router) Loopback(family inet.Family) netip.Addr {
+	if r.Imported != nil {
+		return r.Imported.loopbacks[family]
+	}
 	if family == inet.IPv4 {
 		return netip.AddrFrom4([4]byte{10, 255, byte(r.Number >> 8), byte(r.Number)})
 	}
@@ -170,7 +177,11 @@ func (t *Topology) addLink(spec linkSpec) {
 			end.Interface = interfaceTo(neighbor, t.parallel[pair], link.Number)
 		}
 
-		if !link.Unnumbered {
+		end.Interface = cmp.Or(spec.interfaces[i], end.Interface)
+
+		if len(spec.addresses) > 0 {
+			end.Address = spec.addresses[i]
+		} else if !link.Unnumbered {
 			address := netip.AddrFrom4([4]byte{10, byte(link.Number >> 8), byte(link.Number), byte(i + 1)})
 			end.Address = netip.PrefixFrom(address, 24)
 		}

@@ -1,7 +1,9 @@
 package compare
 
 import (
+	"bytes"
 	"cmp"
+	"encoding/json"
 	"fmt"
 	"maps"
 	"slices"
@@ -10,10 +12,8 @@ import (
 	"github.com/segue-routing/segue/internal/base/iface"
 	"github.com/segue-routing/segue/internal/base/text"
 	"github.com/segue-routing/segue/internal/northbound"
-	"github.com/segue-routing/segue/internal/router"
-	"github.com/segue-routing/segue/internal/router/isisdata"
-	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/internal/tools/show"
 	"github.com/segue-routing/segue/mgmt"
 )
 
@@ -63,13 +63,15 @@ func Run(ask Ask, document *mgmt.Document, interfaces []iface.Interface) (*Resul
 
 	s.converge()
 	ours := s.segueTable()
-	s.noteRefusals()
+	if err := s.noteRefusals(); err != nil {
+		return nil, err
+	}
 	config := northbound.Config(document)
 	switch {
 	case !hasLabels:
-		dropLabels(theirs)
-		if dropLabels(ours) {
-			s.note("labels are not compared, as FRR has none without the kernel's MPLS")
+		dropUnknownLabels(theirs)
+		if dropUnknownLabels(ours) {
+			s.note("without the kernel's MPLS FRR has no table of labels, so only those on IS-IS's routes are compared")
 		}
 	case config.LDP != nil && slices.Contains(daemons, "ldpd"):
 		dropLDPLabels(theirs, ours)
@@ -83,42 +85,50 @@ func Run(ask Ask, document *mgmt.Document, interfaces []iface.Interface) (*Resul
 	return differences(theirs, ours, s.notes), nil
 }
 
-// noteRefusals says why segue has no adjacency with a neighbour of FRR's.
-func (s *simulation) noteRefusals() {
-	state := s.router.State()
-	for _, snapshot := range router.SnapshotsOf[*isisdata.Snapshot](state) {
-		for _, fault := range snapshot.Health().Faults {
-			s.note("%v", fault)
+// noteRefusals says why segue has no adjacency with a neighbour of FRR's. That the stand-ins acknowledge nothing is no news.
+func (s *simulation) noteRefusals() error {
+	var output bytes.Buffer
+	if err := show.Render(&output, s.router.State(), show.Request{View: "summary", JSON: true}); err != nil {
+		return err
+	}
+	var summary show.Summary
+	if err := json.Unmarshal(output.Bytes(), &summary); err != nil {
+		return err
+	}
+	for _, problem := range summary.Problems {
+		isOfIGP := strings.HasPrefix(problem.See, "show isis") || strings.HasPrefix(problem.See, "show ospf")
+		if problem.Severity == show.Fault && problem.VRF == "" && isOfIGP && !strings.Contains(problem.Detail, "acknowledg") {
+			s.note("%s: %s", problem.Subject, problem.Detail)
 		}
 	}
-	for _, snapshot := range router.SnapshotsOf[*ospfdata.Snapshot](state) {
-		for _, fault := range snapshot.Health().Faults {
-			s.note("%v", fault)
-		}
-	}
+	return nil
 }
 
-// dropLabels takes all labels out of a table, and reports whether there were any.
-func dropLabels(t table) (found bool) {
+// dropUnknownLabels takes out the labels that zebra has only if the kernel has MPLS, and reports whether there were any.
+func dropUnknownLabels(t table) (found bool) {
 	for destination, r := range t {
 		if destination.IsLabel() {
 			delete(t, destination)
 			found = true
-		} else if r != nil {
-			for i := range r.hops {
-				r.hops[i].labels = nil
-			}
+		} else if r != nil && r.protocol != "isis" {
+			r.dropLabels()
 		}
 	}
 	return found
+}
+
+func (r *route) dropLabels() {
+	for i := range r.hops {
+		r.hops[i].labels = nil
+	}
 }
 
 // dropLDPLabels takes FRR's labels off the routes to which segue gives none. Those come from LDP's peers, which have no stand-ins.
 func dropLDPLabels(theirs, ours table) {
 	for destination, r := range ours {
 		isLabelled := slices.ContainsFunc(r.hops, func(h hop) bool { return len(h.labels) > 0 })
-		if !isLabelled && !destination.IsLabel() {
-			dropLabels(table{destination: theirs[destination]})
+		if !isLabelled && !destination.IsLabel() && theirs[destination] != nil {
+			theirs[destination].dropLabels()
 		}
 	}
 }

@@ -1,6 +1,7 @@
 package compare
 
 import (
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -28,17 +29,21 @@ type isisInstance struct {
 const instanceHeading = `^Area (\S+):`
 
 func (s *simulation) readISIS() {
-	names := readHostnames(s.show("isis hostname"))
+	everyone := readHostnames(s.show("isis hostname"))
 	databases := map[string]string{}
 	for _, section := range sections(s.show("isis database detail"), instanceHeading) {
 		databases[find(section, instanceHeading)] = section
 	}
 
 	for _, section := range sections(s.show("isis neighbor detail"), instanceHeading) {
+		names := maps.Clone(everyone)
 		in := &isisInstance{databases: map[packet.Level]isisDatabase{}}
 		for _, part := range sections(databases[find(section, instanceHeading)], `^IS-IS Level-[12] `) {
 			level := packet.Level(number(find(part, `Level-(\d)`)))
 			in.databases[level] = s.readLSPs(part, level, names)
+		}
+		for _, d := range in.databases {
+			delete(names, d.self) // Routers in namespaces of one host often have one name.
 		}
 		for _, part := range sections(section, `^ \S+ *\n +Interface: `) {
 			if neighbor := s.readISISNeighbor(part, names); neighbor != nil {

@@ -94,7 +94,8 @@ type frrLabel struct {
 }
 
 func withoutImplicitNull(labels ...mpls.Label) mpls.Stack {
-	return slices.DeleteFunc(labels, func(l mpls.Label) bool { return l == mpls.ImplicitNull })
+	const implicitNull = 3
+	return slices.DeleteFunc(labels, func(l mpls.Label) bool { return l == implicitNull })
 }
 
 func showJSON[T any](s *simulation, what string) (result T) {

@@ -304,5 +304,8 @@ func (t *translation) keepLevelsApart(in *isisInstance) {
 	}
 	in.add("inter-level/apply-policy/export-policy", t.define("no-leak", statements))
 	cmp.Or(in.Last("is-type"), in.Opener()).Judge(conf.Translated,
-		"FRR passes no route from level 1 to level 2, so neither will segue until you delete inter-level")
+		"like FRR, segue passes no route from level 1 to level 2, until you delete inter-level")
+	if slices.ContainsFunc(in.circuits, func(c circuit) bool { return !c.levels[1] && !c.isPassive() }) {
+		in.Opener().Judge(conf.Differs, "segue sets the attached bit only while it reaches another area")
+	}
 }

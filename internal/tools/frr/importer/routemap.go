@@ -175,7 +175,7 @@ func (t *translation) conditionsOf(entry *conf.Block, use mapUse, needsCall bool
 		line.Judge(conf.Unsupported, why)
 		canMatch = canMatch && entry.Opener().Has("deny")
 	}
-	for _, line := range entry.Each("match", func(l *conf.Line) string { return strings.Fields(l.Text() + " -")[0] }) {
+	for _, line := range entry.Each("match", (*conf.Line).Name) {
 		lacks(line, "segue's policies have no such condition")
 	}
 
@@ -296,7 +296,7 @@ func (t *translation) actionsOf(entry *conf.Block, s statement, use mapUse) stat
 		t.preferSource(line, len(s.leaves) > 0)
 	}
 
-	for _, line := range entry.Each("set", func(l *conf.Line) string { return strings.Fields(l.Text() + " -")[0] }) {
+	for _, line := range entry.Each("set", (*conf.Line).Name) {
 		if line.Verdict != conf.Left {
 			line.Judge(conf.Unsupported, "segue's policies have no such action")
 		}

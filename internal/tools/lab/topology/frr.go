@@ -79,7 +79,12 @@ func (t *Topology) importFRR(r *Router) (*mgmt.Document, error) {
 	if err != nil {
 		return nil, err
 	}
-	imported.Whole = result.Lines.Text()
+	// The translation rewrites some of BGP's lines, so FRR by itself gets them as they were read.
+	original, err := conf.Read(sources)
+	if err != nil {
+		return nil, err
+	}
+	imported.Whole = original.Text()
 	if result.NeedsFRR() {
 		imported.Remainder = result.Lines.Remainder()
 	}

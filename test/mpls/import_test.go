@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"testing"
 
-	"github.com/segue-routing/segue/internal/testing/labtest"
 	"github.com/segue-routing/segue/internal/testing/testenv"
 )
 
@@ -23,7 +22,7 @@ func TestARingWithLabelsMovesFromFRR(t *testing.T) {
 		}
 		file += fmt.Sprintf("  r%d: {frr: [%s/examples/lab/frr/r%[1]d.conf, %[3]s]}\n", n, testenv.Root(t), testenv.Write(t, "sr.conf", []byte(more)))
 	}
-	labtest.Up(t, file).Migrate(true, map[string][]string{
+	up(t, file).Migrate(true, map[string][]string{
 		"r1": {`^10.255.0.2 mpls 16002 via 10.0.1.2`, `^16002 to 16002 via`, `^16003 to 0 via`, `^198.51.100.128/26`, `^10.0.2.0/24 via .*, via`},
 		"r2": {`^10.255.0.1 mpls 16001 via 10.0.2.2`, `^16001 to 16001 via 10.0.2.2`, `^16003 to 0 via`, `^10.0.3.0/24 via 10.0.2.2`},
 		"r3": {`^16001 via 10.0.3.2`, `^16002 to 16002 via`, `^198.51.100.0/26`, `^198.51.100.64/26`, `^10.0.1.0/24 via 10.0.3.2`},

@@ -8,6 +8,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
+	"github.com/segue-routing/segue/internal/base/text"
 	"github.com/segue-routing/segue/internal/northbound"
 	"github.com/segue-routing/segue/mgmt"
 	"github.com/segue-routing/segue/spf/inet"
@@ -26,7 +27,7 @@ func (t *Topology) configure(r *Router) (*mgmt.Document, error) {
 	if r.frr.files != nil {
 		document, err := t.importFRR(r)
 		if err != nil {
-			return nil, fmt.Errorf("%s:%d: router %s: %w", t.file, r.frr.line, r.Name, err)
+			return nil, fmt.Errorf("%s:%d: router %s: %s", t.file, r.frr.line, r.Name, text.Printable(err.Error()))
 		}
 		var overlays []northbound.Overlay
 		for _, value := range r.config {

@@ -34,6 +34,9 @@ func (in *instance) sendOnly(c *circuit, t packet.Type) bool {
 func (in *instance) verify(c *circuit, frame packet.Frame, pdu packet.PDU) (*keychain.Key, error) {
 	header, tlvs := pdu.Parts()
 	keys := in.keysFor(c, header.Type)
+	if _, isSNP := pdu.(*packet.SNP); isSNP && in.config.TrustSNPs {
+		return nil, nil
+	}
 
 	// A digest does not cover the lifetime, so anyone could turn a signed purge into a signed LSP (RFC 6233 3).
 	if lsp, isLSP := pdu.(*packet.LSP); isLSP && len(keys) > 0 && !lsp.Purged() && hasOriginator(tlvs) {

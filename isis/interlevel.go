@@ -50,7 +50,13 @@ func (d *decisionProcess) computeInterlevel() (result interlevel) {
 	}
 	result.areas = d.reachableAreaAddresses()
 	for _, t := range bothTopologies {
-		result.attached[t] = d.reachesOtherArea(t, result.areas)
+		switch d.job.config.SendAttached {
+		case isisdata.AttachedToOtherArea:
+			result.attached[t] = d.reachesOtherArea(t, result.areas)
+		case isisdata.AttachedToLevel2:
+			result.attached[t] = d.reachesOtherArea(t, nil) // With no area of our own, any router's is another.
+		case isisdata.NeverAttached:
+		}
 	}
 
 	capabilities := d.leakCapabilities()

@@ -114,7 +114,7 @@ func (s *system) reduce(
 		}
 
 		s.attached[t] = number == packet.Level1 && status[t].attached && !node.Overloaded
-		if s.attached[t] && !weAreAttached[t] {
+		if s.attached[t] && !weAreAttached[t] && !config.IgnoreAttached {
 			node.Prefixes = append(node.Prefixes, defaultRoutes(readFamilies(tlvs))...)
 		}
 		node.Prefixes = s.withoutLoopingDefaults(node.Prefixes, config, number)
@@ -233,7 +233,8 @@ func (s *system) withoutLoopingDefaults(prefixes []spf.Prefix, config *isisdata.
 // reduceAlike reports whether a level's LSPs reduce to the same nodes under two configurations.
 // It must compare every setting that reduce reads.
 func reduceAlike(a, b *isisdata.Config, number packet.Level) bool {
-	return a.Topologies == b.Topologies &&
+	return a.IgnoreAttached == b.IgnoreAttached &&
+		a.Topologies == b.Topologies &&
 		losesMetricType(a, number) == losesMetricType(b, number) &&
 		a.AlwaysDefault == b.AlwaysDefault &&
 		slices.Equal(a.Areas, b.Areas)

@@ -132,7 +132,7 @@ func TestConfigurationsInTheManualLoad(t *testing.T) {
 	}
 	eachPage(t, func(t *testing.T, file string, page []byte) {
 		examples := testenv.CodeBlocks(page)
-		if filepath.Base(file) == "frr.md" {
+		if filepath.Base(file) == "vtysh.md" {
 			examples = append(examples, captures("\\| `([^`]+)` \\|\n", string(page))...)
 		}
 		for _, example := range examples {
@@ -154,7 +154,7 @@ func TestConfigurationsInTheManualLoad(t *testing.T) {
 }
 
 func TestFRRKnowsTheCommandsThatTheManualGivesIt(t *testing.T) {
-	page := testenv.Read(t, checkout+"/docs/frr.md")
+	page := testenv.Read(t, checkout+"/docs/vtysh.md")
 	config := testenv.CodeBlocks(page)[0]
 	queries := []string{"--noerror"}
 	for _, cell := range captures("(?m)^\\| ((?:Under )?`.*?) \\|", string(page)) {

@@ -45,7 +45,8 @@ func newRootFor(socket controlSocket) *cobra.Command {
 		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
 	})
 
-	addSection(root, "Set up", doctorCommand(socket), initCommand(), checkCommand(), runCommand(socket), labCommand())
+	addSection(root, "Set up", doctorCommand(socket), initCommand(), importCommand(), checkCommand(), compareCommand(),
+		runCommand(socket), labCommand())
 	addSection(root, "Observe", showCommand(socket), getCommand(socket), monitorCommand(socket), decodeCommand())
 	addSection(root, "Probe", pingCommand(socket), tracerouteCommand(socket))
 	addSection(root, "Predict", traceCommand(socket), whatifCommand(socket), auditCommand(socket))

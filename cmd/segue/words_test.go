@@ -54,7 +54,7 @@ func TestTheManualsWordsWork(t *testing.T) {
 
 func TestDailyTasksAreNoLongerThanInVtysh(t *testing.T) {
 	row := regexp.MustCompile("(?m)^\\| [A-Z][^|]+ \\| `([^`]+)` \\| `(segue [^`]+)` \\|$")
-	tasks := row.FindAllStringSubmatch(string(testenv.Read(t, checkout+"/docs/frr.md")), -1)
+	tasks := row.FindAllStringSubmatch(string(testenv.Read(t, checkout+"/docs/vtysh.md")), -1)
 	if len(tasks) != 10 {
 		t.Fatalf("the table has %d tasks", len(tasks))
 	}

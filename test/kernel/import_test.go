@@ -5,6 +5,7 @@ package kernel
 import (
 	"fmt"
 	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -60,6 +61,15 @@ redistribute ipv4 static level-2 route-map some`,
 		"r3": {`10.255.0.1 via .*, via`, `fd00::1 via .*, via`},
 		"r4": {`203.0.113.0/25 via 10.0.3.1`, `10.255.0.2 via .*, via`, `fd00::2 via .*, via`},
 	})
+	compareWithFRR10(t, l, "r2")
+}
+
+// compareWithFRR10 moves a router back to FRR, of version 10, which prints its databases somewhat differently.
+func compareWithFRR10(t *testing.T, l *labtest.Lab, router string) {
+	folder := filepath.Dir(testenv.Tool(t, testenv.Root(t)+"/bin/frr10/run/zebra"))
+	l.Run(router, "env", "SEGUE_FRR="+folder, "segue", "lab", "switch", router, "frr", "--name", l.Lab.Name)
+	l.Expect(router, "ip route", `^10.255.0.4 `)
+	l.Expect(router, "segue compare frr "+l.File(router, "config.yaml"), `Routes compared: [1-9]\d?\. .* Differences: 0`)
 }
 
 // The ring has network statements, two areas, a range, a cost by bandwidth, external routes and a default route.
@@ -96,6 +106,7 @@ area 0 authentication message-digest`, map[int]string{
 		"r3": {`^default via`, `10.255.0.2/31 via 10.0.2.1`, `10.255.0.1 via .*, via`, `fd00::1 via .*, via`},
 		"r4": {`203.0.113.0/24 via`, `10.255.0.2/31 via .*, via`, `fd00::2 via .*, via`},
 	})
+	compareWithFRR10(t, l, "r2")
 }
 
 // The steps of docs/frr.md, in its lab, and the mistakes that the comparison is there to find.

@@ -51,6 +51,7 @@ var layers = []layer{
 	{neutral: true, folders: []string{"mgmt"}},
 
 	// What drives a router, and what people use.
+	{folders: []string{"internal/tools/frr/conf", "internal/tools/frr/importer"}},
 	{folders: []string{"internal/daemon/host", "internal/daemon/link", "internal/daemon/tuning", "internal/tools/lab/topology"}},
 	{folders: []string{"internal/testing/sim"}},
 	{folders: []string{"internal/tools"}},

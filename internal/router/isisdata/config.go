@@ -49,9 +49,14 @@ type Config struct {
 	MaxPaths    int                      // the most next hops of a route; zero for no limit
 	Keys        PerLevel[keychain.Chain] // for LSPs and SNPs; those for hellos are the interface's
 	SendOnly    bool                     // LSPs and SNPs are signed, and accepted whether or not they are authentic
-	NamePurges  bool                     // purges carry the Purge Originator Identification TLV (RFC 6232)
-	Restart     RestartConfig
-	Limits      Size // of each level's database
+	TrustSNPs   bool                     // SNPs are signed, and are not checked
+
+	SendAttached   AttachedWhen
+	IgnoreAttached bool // other routers' attached bits give no default route
+
+	NamePurges bool // purges carry the Purge Originator Identification TLV (RFC 6232)
+	Restart    RestartConfig
+	Limits     Size // of each level's database
 
 	Leak      *policy.Filter // the routes of level 2 that go into level 1; nil for none
 	Summaries []Summary
@@ -120,3 +125,13 @@ func (c *Config) Summarized(into packet.Level, prefix netip.Prefix) bool {
 	}
 	return false
 }
+
+// AttachedWhen says when a router of both levels sets the attached bit.
+type AttachedWhen uint8
+
+// The first is as ISO 10589 7.2.9.2 has it.
+const (
+	AttachedToOtherArea AttachedWhen = iota
+	AttachedToLevel2
+	NeverAttached
+)

@@ -56,10 +56,13 @@ func findFRR() (folder, vtysh string, err error) {
 		if _, err := exec.LookPath(filepath.Join(folder, "zebra")); err != nil {
 			continue
 		}
-		if vtysh, err = exec.LookPath(filepath.Join(folder, "vtysh")); err != nil {
-			vtysh, err = exec.LookPath("vtysh")
+		// Within lab exec, the PATH starts with the script that is to run this vtysh.
+		for _, place := range append([]string{folder}, filepath.SplitList(os.Getenv("PATH"))...) {
+			if vtysh, err := exec.LookPath(filepath.Join(place, "vtysh")); err == nil && !strings.HasPrefix(vtysh, home) {
+				return folder, vtysh, nil
+			}
 		}
-		return folder, vtysh, err
+		return "", "", errors.New("FRR's vtysh is not on the PATH")
 	}
 	return "", "", fmt.Errorf("FRR's zebra is not in %s: install FRR, or name its folder in SEGUE_FRR", strings.Join(folders, " or "))
 }

@@ -85,7 +85,8 @@ func Run(ask Ask, document *mgmt.Document, interfaces []iface.Interface) (*Resul
 	return differences(theirs, ours, s.notes), nil
 }
 
-// noteRefusals says why segue has no adjacency with a neighbour of FRR's. That the stand-ins acknowledge nothing is no news.
+// noteRefusals says why segue has no adjacency with a neighbour of FRR's. What it finds odd about one that it has
+// is the stand-ins' doing: they acknowledge nothing, and elect no one.
 func (s *simulation) noteRefusals() error {
 	var output bytes.Buffer
 	if err := show.Render(&output, s.router.State(), show.Request{View: "summary", JSON: true}); err != nil {
@@ -97,7 +98,8 @@ func (s *simulation) noteRefusals() error {
 	}
 	for _, problem := range summary.Problems {
 		isOfIGP := strings.HasPrefix(problem.See, "show isis") || strings.HasPrefix(problem.See, "show ospf")
-		if problem.Severity == show.Fault && problem.VRF == "" && isOfIGP && !strings.Contains(problem.Detail, "acknowledg") {
+		isAdjacent := strings.Contains(problem.Detail, " is full") || strings.Contains(problem.Detail, "acknowledg")
+		if problem.Severity == show.Fault && problem.VRF == "" && isOfIGP && !isAdjacent {
 			s.note("%s: %s", problem.Subject, problem.Detail)
 		}
 	}

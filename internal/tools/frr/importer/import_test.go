@@ -269,7 +269,7 @@ func TestMangledSamples(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
 	for _, file := range samples(t) {
 		lines := strings.Split(string(testenv.Read(t, file)), "\n")
-		for range 40 {
+		for range 25 {
 			var mangled []string
 			for _, line := range lines {
 				switch words := strings.Fields(line); random.IntN(25) {

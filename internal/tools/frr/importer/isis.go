@@ -228,11 +228,13 @@ func (in *isisInstance) writeFlags() {
 	}
 
 	in.Denied("hostname dynamic").Judge(conf.Ignored, "segue always advertises its name")
-	if line := in.Denied("attached-bit send"); in.levels == bothLevels {
-		line.Judge(conf.Unsupported, "segue sets the attached bit whenever it reaches another area")
-	}
-	if line := in.Last("attached-bit receive ignore"); in.levels[0] {
-		line.Judge(conf.Unsupported, "segue always follows the attached bit")
+
+	// FRR's routers of both levels set the attached bit whenever they have a neighbour in level 2, and never follow it.
+	in.because(in.Last("attached-bit receive ignore")).on("attached-bit/ignore")
+	if never := in.Denied("attached-bit send"); in.levels == bothLevels {
+		in.set("attached-bit/send", "level-2")
+		in.because(never).set("attached-bit/send", "never")
+		in.on("attached-bit/ignore")
 	}
 }
 
@@ -305,7 +307,4 @@ func (t *translation) keepLevelsApart(in *isisInstance) {
 	in.add("inter-level/apply-policy/export-policy", t.define("no-leak", statements))
 	cmp.Or(in.Last("is-type"), in.Opener()).Judge(conf.Translated,
 		"like FRR, segue passes no route from level 1 to level 2, until you delete inter-level")
-	if slices.ContainsFunc(in.circuits, func(c circuit) bool { return !c.levels[1] && !c.isPassive() }) {
-		in.Opener().Judge(conf.Differs, "segue sets the attached bit only while it reaches another area")
-	}
 }

@@ -76,9 +76,14 @@ func readInstance(v tree.View, name string, global *binding.Global) *isisdata.Co
 			inet.IPv4: global.RouterID,
 			inet.IPv6: leaf.Address(v.At("mpls/te-rid/ipv6-router-id")),
 		},
-		Families:     readFamilies(v.At("address-families")),
-		Keys:         readAuthentication(v.At("authentication"), global),
-		SendOnly:     v.At("authentication/send-only").Bool(),
+		Families:  readFamilies(v.At("address-families")),
+		Keys:      readAuthentication(v.At("authentication"), global),
+		SendOnly:  v.At("authentication/send-only").Bool(),
+		TrustSNPs: !v.At("authentication/verify-snps").Bool(),
+
+		SendAttached:   attachedWhen[v.At("attached-bit/send").Text()],
+		IgnoreAttached: v.At("attached-bit/ignore").Bool(),
+
 		SPFDelays:    binding.ReadSPFDelays(v.At("spf-control/ietf-spf-delay")),
 		SR:           global.SRMPLS.ReadInstance(v),
 		LinkEncoding: binding.ReadLinkEncoding(v.At("isis-link-attr")),
@@ -217,4 +222,8 @@ func (r instanceReader) readLSPTimers() {
 	}
 	r.config.LSPLifetime = lifetime
 	r.config.LSPRefresh = refresh
+}
+
+var attachedWhen = map[string]isisdata.AttachedWhen{
+	"other-area": isisdata.AttachedToOtherArea, "level-2": isisdata.AttachedToLevel2, "never": isisdata.NeverAttached,
 }

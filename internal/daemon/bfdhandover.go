@@ -29,11 +29,11 @@ func (b *bfdRunner) handOver(channel *handover.Channel, epoch time.Time, kill fu
 	default:
 	}
 	files, err := b.sockets.duplicate(b.engine.Snapshot())
-	defer files.Close()
 	if err != nil {
 		result <- err
 		return
 	}
+	defer files.Close()
 
 	stoppedAt := time.Now()
 	b.step(stoppedAt)
@@ -94,7 +94,7 @@ func senderName(n iface.Neighbor) string {
 	return fmt.Sprint("session ", n.Index, " ", n.Local, " ", n.Gateway)
 }
 
-// duplicate returns the port and the sessions' sockets, for another process. Even with an error, the caller must close them.
+// duplicate returns the port and the sessions' sockets, for another process. The caller must close them.
 func (s *bfdSockets) duplicate(sessions []bfd.Status) (files handover.Files, err error) {
 	files = handover.Files{}
 	add := func(name string, duplicate func() (*os.File, error)) {
@@ -113,6 +113,9 @@ func (s *bfdSockets) duplicate(sessions []bfd.Status) (files handover.Files, err
 		if sender := s.senders[sessionTo(session.Exit)]; sender != nil && sender.From(session.Local) {
 			add(senderName(session.Neighbor), sender.Duplicate)
 		}
+	}
+	if err != nil {
+		files.Close()
 	}
 	return files, err
 }

@@ -291,8 +291,6 @@ func TestTheServiceManagerSeesOneProcessThroughUpgrades(t *testing.T) {
 	l.Must(syscall.Kill(daemonBehind(l, relay.Process.Pid), syscall.SIGKILL))
 	endsWith(128 + int(syscall.SIGKILL))
 
-	for m.next(time.Millisecond) != "" { // These are the pings of the last daemon.
-	}
 	start()
 	l.Must(relay.Process.Kill())
 	endsWith(-1)

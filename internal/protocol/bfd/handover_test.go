@@ -34,6 +34,7 @@ func TestASessionIsHandedOverInAnyState(t *testing.T) {
 	for state, setUp := range map[State]State{Down: AdminDown, Init: Down, Up: Init} {
 		b := newBench(t, 3)
 		b.hear(b.packet(setUp, 0))
+		b.run(time.Second) // Its last packet is then up to date.
 		next, _ := b.successor(ms)
 
 		want := b.status()

@@ -100,6 +100,7 @@ func (in *instance) firstHop(c *circuit, a *adjacency, number packet.Level, t is
 		Metric:     graphMetric(metric),
 		SRLGs:      c.config.SRLGs,
 		Flex:       in.flexAttributes(c),
+		Policy:     in.policyLink(c),
 		Protection: c.config.Protection[number],
 	}
 	if !c.config.PointToPoint {

@@ -107,7 +107,7 @@ func (in *instance) followDelay(c *circuit, link *iface.Interface) (done bool) {
 	for _, number := range bothLevels {
 		in.levels[number].staleLinks = true
 	}
-	if len(in.config.FlexAlgos) > 0 {
+	if len(in.config.FlexAlgos) > 0 || in.config.SRPolicies {
 		in.scheduleSPF()
 	}
 	return true

@@ -106,6 +106,9 @@ func (s *system) reduce(
 
 			GlobalAdjSIDs: readGlobalAdjSIDs(tlvs, t),
 		}
+		if config.SRPolicies {
+			addPolicyLinks(node.Links, tlvs, t)
+		}
 		if losesMetricType(config, number) {
 			rankExternalMetricsWithLevel(node.Prefixes)
 		}
@@ -234,7 +237,7 @@ func (s *system) withoutLoopingDefaults(prefixes []spf.Prefix, config *isisdata.
 // It must compare every setting that reduce reads.
 func reduceAlike(a, b *isisdata.Config, number packet.Level) bool {
 	return a.IgnoreAttached == b.IgnoreAttached &&
-		a.Topologies == b.Topologies &&
+		a.Topologies == b.Topologies && a.SRPolicies == b.SRPolicies &&
 		losesMetricType(a, number) == losesMetricType(b, number) &&
 		a.AlwaysDefault == b.AlwaysDefault &&
 		slices.Equal(a.Areas, b.Areas)

@@ -130,9 +130,8 @@ func nameOfLink(link packet.Neighbor, entry int) linkName {
 	return name
 }
 
-// addFlexAttributes gives the wide links of readLinks their attributes for Flexible Algorithm (RFC 9350 12). All the
-// entries of one link get the same, as a slice would otherwise take one for a parallel link without colours.
-func addFlexAttributes(links []spf.Link, tlvs packet.TLVs, t isisdata.Topology, srlgs *linkGroups) {
+// subTLVsByLink returns all the sub-TLVs of each wide link.
+func subTLVsByLink(tlvs packet.TLVs, t isisdata.Topology) map[linkName]packet.TLVs {
 	subTLVs := map[linkName]packet.TLVs{}
 	for i, link := range wideLinks(tlvs, t) {
 		name := nameOfLink(link, i)
@@ -142,7 +141,13 @@ func addFlexAttributes(links []spf.Link, tlvs packet.TLVs, t isisdata.Topology, 
 			subTLVs[name] = slices.Clip(link.Sub)
 		}
 	}
+	return subTLVs
+}
 
+// addFlexAttributes gives the wide links of readLinks their attributes for Flexible Algorithm (RFC 9350 12). All the
+// entries of one link get the same, as a slice would otherwise take one for a parallel link without colours.
+func addFlexAttributes(links []spf.Link, tlvs packet.TLVs, t isisdata.Topology, srlgs *linkGroups) {
+	subTLVs := subTLVsByLink(tlvs, t)
 	found := make(map[linkName]*spf.TEAttributes, len(subTLVs))
 	for i, link := range wideLinks(tlvs, t) {
 		name := nameOfLink(link, i)

@@ -42,8 +42,8 @@ func encodeSRLGs(link packet.Neighbor, advertisement igp.LinkAdvertisement) (tlv
 // linkGroups is what one router's TLVs say of its links' groups.
 type linkGroups struct {
 	legacy srlgIndex
-	// lfa and flexAlgo are from the TLVs that name those applications, and forAny from those that name none.
-	lfa, flexAlgo, forAny srlgIndex
+	// lfa, flexAlgo and srPolicy are from the TLVs that name those applications, and forAny from those that name none.
+	lfa, flexAlgo, srPolicy, forAny srlgIndex
 }
 
 // readSRLGs reads all three kinds of TLV.
@@ -77,18 +77,18 @@ func (all *linkGroups) addSpecific(tlv packet.ApplicationSRLG) {
 	if tlv.Applications.Has(packet.AppFlexAlgo) {
 		all.flexAlgo.add(tlv.Neighbor, ends, entry)
 	}
+	if tlv.Applications.Has(packet.AppSRPolicy) {
+		all.srPolicy.add(tlv.Neighbor, ends, entry)
+	}
 	if tlv.Applications.ForAny() {
 		all.forAny.add(tlv.Neighbor, ends, entry)
 	}
 }
 
-// forApplication returns the groups of a link for LFA or Flexible Algorithm (RFC 9479 4.3). orLegacy says whether those
+// forApplication returns the groups of a link for one of those applications (RFC 9479 4.3). orLegacy says whether those
 // of the legacy TLVs count where no application-specific one applies.
 func (all *linkGroups) forApplication(link packet.Neighbor, application packet.Application, orLegacy bool) []uint32 {
-	named := all.lfa
-	if application == packet.AppFlexAlgo {
-		named = all.flexAlgo
-	}
+	named := [...]srlgIndex{packet.AppSRPolicy: all.srPolicy, packet.AppLFA: all.lfa, packet.AppFlexAlgo: all.flexAlgo}[application]
 	entry, found := named.of(link)
 	if !found {
 		entry, found = all.forAny.of(link)

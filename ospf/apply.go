@@ -34,7 +34,8 @@ func (d *decisionProcess) apply(j *job) igp.Routes {
 			d.removeArea(g)
 		}
 	}
-	roleChanged := previous.border != j.border || previous.attachedToBackbone != j.attachedToBackbone
+	roleChanged := previous.border != j.border || previous.attachedToBackbone != j.attachedToBackbone ||
+		previous.config.SRPolicies != j.config.SRPolicies
 	for id := range j.areas {
 		d.applyArea(id, mappingServers, roleChanged)
 	}

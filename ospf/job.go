@@ -181,6 +181,7 @@ func (in *instance) appendHops(hops []spf.Hop, c *circuit) []spf.Hop {
 				Metric:     uint32(link.Metric),
 				SRLGs:      c.config.SRLGs,
 				Flex:       in.flexAttributes(c, &link),
+				Policy:     in.policyLink(c, &link),
 				Protection: c.config.Protection,
 			}
 			hop.Exits[in.config.Family()] = in.exitTo(c, n)

@@ -278,6 +278,9 @@ func (d *decisionProcess) reduceLink(g *areaGraph, from spf.Key, v *vertex, deco
 		Metric:     uint32(link.Metric),
 		Attributes: decoded.readLinkAttributes(link, attributes),
 	}
+	if d.job.config.SRPolicies {
+		edge.SetPolicy(decoded.readPolicyLink(link, attributes))
+	}
 	farEnd := link.ID
 	if network := g.vertices[edge.To]; edge.To.LAN && network != nil && network.node != nil {
 		farEnd = network.dr

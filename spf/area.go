@@ -159,6 +159,9 @@ func (a *Area) Set(key Key, node *Node) {
 		}
 	} else if !a.network.reshaped {
 		a.network.reshaped = !sameButForPrefixes(*old.node, *node) && !sameButForFlex(*old.node, *node)
+		if !samePolicyLinks(old.node.Links, node.Links) {
+			a.network.journal.attributes++
+		}
 	}
 	a.setInSlices(key, old.node, node)
 

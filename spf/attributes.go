@@ -7,6 +7,8 @@ type LinkAttributes struct {
 	SRLGs []uint32
 	// Flex is the attributes that hold for Flexible Algorithm (RFC 9350 12). It is nil if there are none.
 	Flex *TEAttributes
+	// Policy is what SR policies read. It may be nil.
+	Policy *PolicyLink
 }
 
 // NewLinkAttributes returns those of a link, or nil if it has none.
@@ -17,8 +19,9 @@ func NewLinkAttributes(srlgs []uint32, flex *TEAttributes) *LinkAttributes {
 	return &LinkAttributes{SRLGs: srlgs, Flex: flex}
 }
 
+// withoutFlex leaves out all that no path of algorithm 0 depends on.
 func (a *LinkAttributes) withoutFlex() *LinkAttributes {
-	if a == nil || a.Flex == nil {
+	if a == nil || a.Flex == nil && a.Policy == nil {
 		return a
 	}
 	return WithSRLGs(a.SRLGs)

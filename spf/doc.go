@@ -39,6 +39,7 @@
 //
 //	node.go        what a router or a LAN advertises
 //	attributes.go  what it says of a link besides the metric
+//	policy_link.go what SR policies read of a link (RFC 9256 3)
 //	sr.go          its SR-MPLS SIDs and capability (RFC 8402)
 //	mapping.go     SIDs for ranges of prefixes (RFC 8661 3.2)
 //	srv6.go        its SRv6 SIDs and capability (RFC 9352)

@@ -24,6 +24,8 @@ type Hop struct {
 	SRLGs []uint32
 	// Flex is the link's attributes for Flexible Algorithm, as the root advertises them. It may be nil.
 	Flex *TEAttributes
+	// Policy is what SR policies read of the link. It may be nil.
+	Policy *PolicyLink
 	// Protection is the fast reroute that package tilfa is to compute for the failure of this hop.
 	Protection Protection
 
@@ -49,6 +51,9 @@ func (a *Area) SetRoot(key Key, hops []Hop) {
 		a.stale = true
 	} else if len(hops) > 0 && !reflect.DeepEqual(a.hops, hops) {
 		a.network.hopsOutdated = true
+		if !slices.EqualFunc(a.hops, hops, Hop.samePolicyLink) {
+			a.network.journal.attributes++
+		}
 		a.network.reshaped = a.network.reshaped || !slices.EqualFunc(a.hops, hops, Hop.sameButForFlex)
 	}
 	a.hops = hops
@@ -76,6 +81,7 @@ func (a *Area) SetRootFromLinks(key Key, protection Protection) {
 				AdjSIDs:    slices.DeleteFunc(slices.Clone(link.AdjSIDs), forOthers),
 				SRLGs:      link.SRLGs(),
 				Flex:       link.Flex(),
+				Policy:     link.Policy(),
 				Protection: protection,
 			})
 		}

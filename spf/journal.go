@@ -12,6 +12,8 @@ type Mark struct {
 	network *Network
 	shape   uint64
 	entries uint64
+
+	attributes uint64
 }
 
 // Changes is what a network's computations have changed since a Mark.
@@ -26,6 +28,8 @@ type Changes struct {
 	// Topology is set if anything but prefixes has changed: a tree, a hop, or a node's links, SIDs, locators or
 	// capabilities. Any route, label or repair may then be different.
 	Topology bool
+	// Attributes is set if a PolicyLink has changed. It need not be if Topology is.
+	Attributes bool
 }
 
 // Everything reports whether routes outside Slots may have changed.
@@ -62,6 +66,8 @@ type journal struct {
 	dropped  uint64  // how many earlier entries slots has had
 	computed int     // how many of slots the last Compute has dealt with
 	gone     []gonePrefix
+
+	attributes uint64 // counts the changes to PolicyLinks
 }
 
 // gonePrefix is a prefix, and the number of the journal's entry with which it lost its last advertiser.
@@ -88,6 +94,7 @@ func (n *Network) ChangesSince(mark *Mark) Changes {
 	j := &n.journal
 	known := mark.network == n
 	changes := Changes{Unlisted: !known || mark.entries < j.dropped, Topology: !known || mark.shape != j.shape}
+	changes.Attributes = known && mark.attributes != j.attributes
 	if !changes.Unlisted {
 		changes.Slots = slices.Clone(j.slots[mark.entries-j.dropped : j.computed])
 		slices.Sort(changes.Slots)
@@ -96,7 +103,7 @@ func (n *Network) ChangesSince(mark *Mark) Changes {
 			changes.Gone = append(changes.Gone, gone.prefix)
 		}
 	}
-	*mark = Mark{network: n, shape: j.shape, entries: j.dropped + uint64(j.computed)}
+	*mark = Mark{network: n, shape: j.shape, entries: j.dropped + uint64(j.computed), attributes: j.attributes}
 	return changes
 }
 

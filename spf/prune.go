@@ -20,6 +20,7 @@ func (a *Area) deriveRoot(base *Area) {
 			hop := &hops[i]
 			hop.Metric, _ = definition.Cost(hop.Metric, hop.Flex)
 			hop.Flex = nil
+			hop.Policy = nil
 			hop.AdjSIDs = nil // An Adj-SID belongs to no algorithm, so its route and its repair are the base's.
 		}
 		a.CostedOut = lastResort

@@ -187,5 +187,6 @@ func sameButForFlex(a, b Node) bool {
 // sameButForFlex is the same for two versions of a hop.
 func (h Hop) sameButForFlex(other Hop) bool {
 	h.Flex = other.Flex
+	h.Policy = other.Policy
 	return reflect.DeepEqual(h, other)
 }

@@ -6,8 +6,8 @@ import (
 	"github.com/segue-routing/segue/srv6/endpoint"
 )
 
-// encode returns the list for some steps, or nil if it is too deep for one of their routers.
-func encode(steps []step) *List {
+// Encode returns the list for some steps, of which there must be one at least, or nil if it is too deep for one of their routers.
+func Encode(steps []Step) *List {
 	addresses, positions := compress(steps)
 	if !withinDepths(steps, positions) {
 		return nil
@@ -18,7 +18,7 @@ func encode(steps []step) *List {
 // compress packs SIDs into as few addresses as it can (RFC 9800 6.2). A NEXT-CSID container is an address
 // that holds a block once, and then the node and function of each SID in turn. positions has the index of
 // each step's address.
-func compress(steps []step) (addresses []netip.Addr, positions []int) {
+func compress(steps []Step) (addresses []netip.Addr, positions []int) {
 	positions = make([]int, len(steps))
 	var openBlock netip.Prefix // that of the last address, while more SIDs may be added to it
 	usedBits := 0
@@ -46,7 +46,7 @@ func compress(steps []step) (addresses []netip.Addr, positions []int) {
 
 // withinDepths reports whether every router on the way can handle the header that compress has laid
 // out (RFC 9352 4).
-func withinDepths(steps []step, positions []int) bool {
+func withinDepths(steps []Step, positions []int) bool {
 	last := len(steps) - 1
 	inSRH := positions[last] // all the addresses but the first
 	if inSRH > int(OwnDepths.Encaps) || inSRH > int(steps[last].EndD) {
@@ -68,10 +68,10 @@ func withinDepths(steps []step, positions []int) bool {
 }
 
 // csidBits returns the length of the SID in a container.
-func (s step) csidBits() int { return int(s.Structure.Node + s.Structure.Function) }
+func (s Step) csidBits() int { return int(s.Structure.Node + s.Structure.Function) }
 
 // fitsIn reports whether the SID can be added to a container of a block, of which some bits are used.
-func (s step) fitsIn(block netip.Prefix, usedBits int) bool {
+func (s Step) fitsIn(block netip.Prefix, usedBits int) bool {
 	needed := s.csidBits()
 	if !s.allowsFollowers() {
 		needed += int(s.Structure.Argument)
@@ -83,20 +83,20 @@ func (s step) fitsIn(block netip.Prefix, usedBits int) bool {
 // compressible reports whether the SID can be put in a container. Its structure must be known, be in
 // whole bytes, and cover every bit that is set. Some bit after the block must be set, since zero ends a
 // container (RFC 9800 5).
-func (s step) compressible() bool {
+func (s Step) compressible() bool {
 	known := s.Structure.Block > 0 && s.csidBits() > 0
 	wholeBytes := s.Structure.Block%8 == 0 && s.csidBits()%8 == 0
 	return known && wholeBytes && s.zeroAfter(matchedBits(s.Structure)) && !s.zeroAfter(s.Structure.Block)
 }
 
 // zeroAfter reports whether all of the SID but its first bits is zero.
-func (s step) zeroAfter(bits uint8) bool {
+func (s Step) zeroAfter(bits uint8) bool {
 	return netip.PrefixFrom(s.Address, int(bits)).Masked().Addr() == s.Address
 }
 
 // allowsFollowers reports whether other SIDs may follow this one in its container. Its owner must shift them
 // up, so it needs the NEXT-CSID flavor and an argument that fills the address (RFC 9800 6.1).
-func (s step) allowsFollowers() bool {
+func (s Step) allowsFollowers() bool {
 	fillsAddress := int(matchedBits(s.Structure))+int(s.Structure.Argument) == addressBits
 	return s.Behavior.Flavors().Has(endpoint.NextCSID) && s.compressible() && fillsAddress
 }

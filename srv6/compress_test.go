@@ -10,15 +10,15 @@ import (
 )
 
 func TestOddSIDsAreLeftWhole(t *testing.T) {
-	next := func(address string, structure endpoint.Structure) step {
+	next := func(address string, structure endpoint.Structure) Step {
 		behavior := endpoint.End.With(endpoint.NextCSID)
 		sid := spf.SRv6SID{Address: netip.MustParseAddr(address), Behavior: behavior, Structure: structure}
-		return step{sid, OwnDepths}
+		return Step{sid, OwnDepths}
 	}
 	usual := endpoint.Structure{Block: 32, Node: 16, Argument: 80}
 	odd := endpoint.Structure{Block: 32, Node: 12, Argument: 84}
 	for name, c := range map[string]struct {
-		middle step
+		middle Step
 		want   string
 	}{
 		"nothing odd":      {next("fc00:0:2::", usual), "[fc00:0:1:2:3::]"},
@@ -30,7 +30,7 @@ func TestOddSIDsAreLeftWhole(t *testing.T) {
 		"no room":          {next("fc00:0:2::1", endpoint.Structure{Block: 32, Node: 96}), "[fc00:0:1:: fc00:0:2::1 fc00:0:3::]"},
 		"zero":             {next("fc00::", usual), "[fc00:0:1:: fc00:: fc00:0:3::]"},
 	} {
-		addresses, _ := compress([]step{next("fc00:0:1::", usual), c.middle, next("fc00:0:3::", usual)})
+		addresses, _ := compress([]Step{next("fc00:0:1::", usual), c.middle, next("fc00:0:3::", usual)})
 		if fmt.Sprint(addresses) != c.want {
 			t.Errorf("%s: %v", name, addresses)
 		}

@@ -37,7 +37,7 @@ func (p *Plane) List(hop *spf.Hop, segments []tilfa.Segment) (*List, tilfa.Reaso
 		return nil, tilfa.NoSegments
 	}
 	if p.local == nil {
-		return encode(steps), tilfa.TooDeep
+		return Encode(steps), tilfa.TooDeep
 	}
 
 	// Each own locator has a lead. One in the same block as the next SID shares its container.
@@ -45,7 +45,7 @@ func (p *Plane) List(hop *spf.Hop, segments []tilfa.Segment) (*List, tilfa.Reaso
 	whyNot := tilfa.NoSegments
 	for _, own := range p.ownEndX(hop) {
 		lead, _ := own.Lead()
-		list := encode(append([]step{{lead, OwnDepths}}, steps...))
+		list := Encode(append([]Step{{lead, OwnDepths}}, steps...))
 		whyNot = tilfa.TooDeep
 		if list != nil && (best == nil || len(list.SIDs) < len(best.SIDs)) {
 			best = list
@@ -54,41 +54,64 @@ func (p *Plane) List(hop *spf.Hop, segments []tilfa.Segment) (*List, tilfa.Reaso
 	return best, whyNot
 }
 
-// step is a SID, and the limits of the router that will act on it.
-type step struct {
+// Step is a SID, and the limits of the router that will act on it.
+type Step struct {
 	spf.SRv6SID
 	spf.Depths
 }
 
-func stepAt(area *spf.Area, router spf.NodeID, sid spf.SRv6SID) step {
-	return step{sid, area.Node(router).SRv6.Depths}
+func stepAt(area *spf.Area, router spf.NodeID, sid spf.SRv6SID) Step {
+	return Step{sid, area.Node(router).SRv6.Depths}
+}
+
+// NodeStep returns the End SID of a router's node segment, or with last the SID that ends a list at that router. It
+// reports whether there is one.
+func (p *Plane) NodeStep(area *spf.Area, router spf.NodeID, last bool) (Step, bool) {
+	wanted := isEnd
+	if last {
+		wanted = decapsulates
+	}
+	sid, found := p.locators[area][router].findSID(wanted)
+	if !found {
+		return Step{}, false
+	}
+	return stepAt(area, router, sid), true
+}
+
+// AdjacencyStep returns the End.X SID of an adjacency segment, and whether there is one.
+func (p *Plane) AdjacencyStep(area *spf.Area, segment tilfa.Segment) (Step, bool) {
+	sid, found := p.findEndX(area, segment)
+	if !found {
+		return Step{}, false
+	}
+	return stepAt(area, segment.From, sid), true
 }
 
 // stepsFor returns a SID for each segment that needs one, and a last SID that decapsulates. It fails
 // if one is missing.
-func (p *Plane) stepsFor(area *spf.Area, segments []tilfa.Segment) (steps []step, ok bool) {
+func (p *Plane) stepsFor(area *spf.Area, segments []tilfa.Segment) (steps []Step, ok bool) {
 	if len(segments) == 0 {
 		return nil, false
 	}
 
 	for i, segment := range segments {
 		if segment.Link != tilfa.NodeSegment {
-			sid, found := p.findEndX(area, segment)
+			step, found := p.AdjacencyStep(area, segment)
 			if !found {
 				return nil, false
 			}
-			steps = append(steps, stepAt(area, segment.From, sid))
+			steps = append(steps, step)
 			continue
 		}
 
 		// A node segment needs no SID if the next SID is of the same router, and so is routed there anyway
 		// (RFC 9855 7.2). Only another node segment's is not.
 		if i+1 < len(segments) && segments[i+1].Link == tilfa.NodeSegment {
-			sid, found := p.locators[area][segment.To].findSID(isEnd)
+			step, found := p.NodeStep(area, segment.To, false)
 			if !found {
 				return nil, false
 			}
-			steps = append(steps, stepAt(area, segment.To, sid))
+			steps = append(steps, step)
 		}
 	}
 
@@ -96,9 +119,6 @@ func (p *Plane) stepsFor(area *spf.Area, segments []tilfa.Segment) (steps []step
 	if last.Link != tilfa.NodeSegment && decapsulates(steps[len(steps)-1].Behavior) {
 		return steps, true // the End.X SID has the USD flavor
 	}
-	sid, found := p.locators[area][last.To].findSID(decapsulates)
-	if !found {
-		return nil, false
-	}
-	return append(steps, stepAt(area, last.To, sid)), true
+	step, found := p.NodeStep(area, last.To, true)
+	return append(steps, step), found
 }

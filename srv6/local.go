@@ -70,6 +70,7 @@ type SID struct {
 	Algorithm spf.Algorithm // that locator's
 	Adjacency               // for an End.X SID
 	Stale     bool          // the adjacency is gone, and the SID is kept for its return
+	Policy    *List         // what a binding SID puts on a packet (RFC 8986 4.13)
 }
 
 // Prefix returns the addresses that mean this SID, whatever their argument.

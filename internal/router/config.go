@@ -11,6 +11,7 @@ import (
 	"github.com/segue-routing/segue/internal/router/policy"
 	"github.com/segue-routing/segue/internal/router/resolve"
 	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/internal/router/srpolicydata"
 	"github.com/segue-routing/segue/internal/router/static"
 	"github.com/segue-routing/segue/lsdb/keychain"
 	"github.com/segue-routing/segue/spf"
@@ -32,7 +33,9 @@ type Config struct {
 	Static     []static.Route
 	// LDP is nil unless it is configured, which it can be only in the default VRF.
 	LDP *ldpdata.Config
-	// Policies is nil if none is defined.
+	// SRPolicies can be configured only there too.
+	SRPolicies []srpolicydata.Policy
+	// Policies is the route policies. It is nil if none is defined.
 	Policies *policy.Library
 
 	// RouterID is that of the whole router, if one is configured, and ConnectedSIDs the Prefix-SIDs of its own
@@ -49,7 +52,7 @@ type Config struct {
 	// OAM says which pings and traceroutes are answered. Only the default VRF has it.
 	OAM oam.Settings
 
-	// SRLB is the block that Adj-SIDs are drawn from, and StaticLabels those of them that are configured.
+	// SRLB is the block that Adj-SIDs are drawn from, and StaticLabels the Adj-SIDs and binding SIDs that are configured.
 	SRLB         mpls.Block
 	StaticLabels []mpls.Label
 	// AdminGroupNames holds the names that administrative groups have been given, by bit.

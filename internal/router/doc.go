@@ -44,6 +44,8 @@
 //	distribution.go      Distribution: LDP's engine
 //	ldprun.go            starting and stopping that, and carrying its messages to and from Routing
 //	ldproutes.go         LDP's labels in that pipeline
+//	srpolicies.go        the SR policies at its end
+//	srpolicy_state.go    what readers ask of those
 //	tunnels.go           warning of a GRE tunnel whose far end is routed through it
 //	restart.go           starting up in a graceful restart (RFC 3623, RFC 8706)
 //	suspend.go           shutting down for one

@@ -22,8 +22,6 @@ type ldpRoutes struct {
 	restarting bool
 	// run leads to the engine.
 	run *ldpRun
-	// notify queues a notification, and so must be called in Protocols' goroutine.
-	notify func(Notification)
 }
 
 // inheritLDP has the FECs given the labels that they had before a graceful restart (RFC 3478 3.1).
@@ -113,7 +111,7 @@ func (r *Routing) passOnLDP() (feedback []Feedback) {
 	if len(output.Events) == 0 {
 		return feedback
 	}
-	notify := r.ldp.notify
+	notify := r.notify
 	owner := igp.Owner{Protocol: igp.LDP, Name: r.config.LDP.Name}
 	return append(feedback, func(time.Time) {
 		for _, event := range output.Events {

@@ -11,11 +11,13 @@ import (
 	"github.com/segue-routing/segue/internal/router/redistribute"
 	"github.com/segue-routing/segue/internal/router/resolve"
 	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/internal/router/srpolicy"
 	"github.com/segue-routing/segue/internal/router/static"
 )
 
 // pipeline is a RIB together with all that makes its routes. After a panic it is replaced as a whole.
 type pipeline struct {
+	log   *slog.Logger
 	table *rib.Table
 	// forwarding is the data plane's subscription to the table.
 	forwarding *rib.Subscription
@@ -24,13 +26,15 @@ type pipeline struct {
 	labels        *labels.Manager
 	resolver      *resolve.Resolver
 	redistributor *redistribute.Redistributor
-	ldp           *ldproute.Routes // nil without LDP
+	ldp           *ldproute.Routes  // nil without LDP
+	headend       *srpolicy.Headend // nil without SR policies
 }
 
 func newPipeline(log *slog.Logger) *pipeline {
 	table := rib.New()
 	manager := labels.NewManager(table, log)
 	p := &pipeline{
+		log:           log,
 		table:         table,
 		forwarding:    table.Subscribe(rib.Forwarding),
 		static:        static.New(table),
@@ -45,6 +49,7 @@ func newPipeline(log *slog.Logger) *pipeline {
 
 func (p *pipeline) configure(config *Config, interfaces iface.Table) {
 	p.forwarding.ExposeCost(config.Appearance.ExposeCost)
+	p.configureSRPolicies(config, interfaces)
 	p.static.Configure(config.Static, interfaces)
 
 	policies := map[igp.Owner]*policy.Redistribution{}
@@ -74,6 +79,15 @@ func (p *pipeline) run(install func([]rib.Change)) {
 	p.resolver.Protect()
 	p.followIGPs()
 	install(p.forwarding.Take())
+
+	if p.headend == nil {
+		return
+	}
+	p.updateSRPolicies(install)
+	// A route into a policy may be redistributed with a SID too.
+	if p.labels.ClaimRedistributed() {
+		p.run(install)
+	}
 }
 
 // followIGPs updates what is made from the IGPs' routes. A static route may resolve through LDP's labels, and be a

@@ -135,7 +135,7 @@ func (p *Protocols) Configure(now time.Time, config *Config, interfaces iface.Ta
 	p.labels.SetBlock(config.SRLB, config.StaticLabels)
 	p.configureLDP(interfaces)
 	p.sendWork(func(r *Routing) {
-		r.ldp.notify = p.notify
+		r.notify = p.notify
 		r.configure(config, interfaces)
 	})
 
@@ -358,6 +358,7 @@ func (p *Protocols) Snapshot(now time.Time) *State {
 		state.elsewhere = p.onHost.OutsideVRF(p.config.VRF)
 		state.Appearance = p.config.Appearance
 		state.Policies = p.config.Policies
+		state.SRPolicies = p.config.SRPolicies
 		state.KeyChains = p.config.KeyChains
 		state.AdminGroupNames = p.config.AdminGroupNames
 	}

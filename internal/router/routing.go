@@ -36,6 +36,8 @@ type Routing struct {
 
 	tunnels tunnelWatch
 	ldp     ldpRoutes
+	// notify queues a notification, and so must be called in Protocols' goroutine.
+	notify func(Notification)
 
 	// instances is those that are in the pipeline, and scheduled those of them that have to compute.
 	instances []*instance
@@ -79,6 +81,9 @@ func (r *Routing) Process(now time.Time, work []Work, install func([]rib.Change)
 	publish := func(changes []rib.Change) {
 		r.tunnels.note(changes)
 		r.relabel(changes)
+		if r.pipeline.headend != nil {
+			r.pipeline.headend.Steer(changes)
+		}
 		install(r.withholdDuringRestart(changes))
 	}
 	if !r.InTurn {
@@ -96,6 +101,7 @@ func (r *Routing) Process(now time.Time, work []Work, install func([]rib.Change)
 		feedback = append(feedback, r.feedbackFor(in)...)
 	}
 	feedback = append(feedback, r.passOnLDP()...)
+	feedback = append(feedback, r.passOnSRPolicies()...)
 	feedback = append(feedback, r.deferred...)
 	r.deferred = nil
 	return feedback

@@ -34,6 +34,7 @@ func (r *Routing) Select(selection rib.Selection) *rib.Snapshot {
 		p.resolver.AddAlgorithms(snapshot, selection.Database)
 	}
 	p.static.AddTo(snapshot)
+	p.addSRPolicies(snapshot, selection)
 	p.redistributor.AddTo(snapshot)
 	r.addOffers(snapshot, selection)
 	return snapshot
@@ -47,6 +48,11 @@ func (p *pipeline) selectedDestinations(selection rib.Selection) map[rib.Destina
 	selected := map[rib.Destination]bool{}
 	for _, destination := range selection.Named() {
 		selected[destination] = true
+	}
+	if selection.SRPolicies && p.headend != nil {
+		for _, destination := range p.headend.BindingDestinations() {
+			selected[destination] = true
+		}
 	}
 	if selection.NeedsSearch() {
 		p.eachDestination(func(destination rib.Destination) {

@@ -13,6 +13,7 @@ import (
 	"github.com/segue-routing/segue/internal/router/ldpdata"
 	"github.com/segue-routing/segue/internal/router/policy"
 	"github.com/segue-routing/segue/internal/router/rib"
+	"github.com/segue-routing/segue/internal/router/srpolicydata"
 	"github.com/segue-routing/segue/lsdb/keychain"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/srmpls/mpls"
@@ -40,6 +41,8 @@ type State struct {
 	KeyChains    map[string]keychain.Chain
 	// Policies is nil if none is defined.
 	Policies *policy.Library
+	// SRPolicies is as they are configured. WithSRPolicies fetches what has become of them.
+	SRPolicies []srpolicydata.Policy
 	// AdminGroupNames has the names that administrative groups have been given, by bit.
 	AdminGroupNames map[uint32]string
 	// Panics counts the failures of each instance that has had any.

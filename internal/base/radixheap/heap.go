@@ -33,6 +33,15 @@ func (h *Heap) Empty() bool { return h.occupied == 0 }
 // Restart prepares an empty heap for a new search, whose distances start from zero again.
 func (h *Heap) Restart() { h.lastRank = 0 }
 
+// Clear is Restart for a heap in which nodes may still be waiting.
+func (h *Heap) Clear() {
+	for ; h.occupied != 0; h.occupied &= h.occupied - 1 {
+		bucket := bits.TrailingZeros64(h.occupied)
+		h.buckets[bucket] = h.buckets[bucket][:0]
+	}
+	h.Restart()
+}
+
 // Push adds a node. Its number must not be negative, nor its distance less than the last that Pop returned.
 func (h *Heap) Push(distance uint32, node int32, lan bool) {
 	packed := item(distance)<<distanceShift | item(node)

@@ -6,6 +6,7 @@ import (
 
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/spf"
+	"github.com/segue-routing/segue/srv6"
 	"github.com/segue-routing/segue/srv6/endpoint"
 )
 
@@ -32,6 +33,9 @@ func processSID(r Router, route *rib.Route, p Packet) Decision {
 		return Decision{Lost: "no segment is left"}
 	}
 
+	if list := route.SID.Policy; list != nil { // RFC 8986 4.13
+		p.Headers = slices.Concat([]Header{list.SIDs}, p.Headers)
+	}
 	if route.Local {
 		return Decide(r, p)
 	}
@@ -61,29 +65,42 @@ func (h Header) advance(sid spf.SRv6SID) Header {
 // a form of the router's own End.X SID for the next hop, which makes the packet leave by that adjacency.
 const NoLead = "the list has no lead"
 
-// Reroute is for a next hop that Send has refused. If its SIDs are those of a static route, which have no lead, it
-// returns the packet in its outer header. The router must then decide about that afresh. The route may be nil.
-func Reroute(route *rib.Route, hop rib.NextHop, p Packet) (_ Packet, ok bool) {
+// Reroute is for a next hop that Send has refused. If its SIDs are those of a static route or of an SR policy, which
+// need no lead for that next hop, it returns the packet in its outer header. The router must then decide about that
+// afresh. The route may be nil.
+func Reroute(r Router, route *rib.Route, hop rib.NextHop, p Packet) (_ Packet, ok bool) {
 	const maxHeaders = 8 // Linux gives up on a packet that is encapsulated again and again.
 	if route == nil || !route.Is(rib.Segmented) || len(p.Headers) == maxHeaders {
 		return p, false
 	}
-	p.Headers = slices.Concat([]Header{hop.Tunnel.SIDs}, p.Headers)
+	outer := Header(hop.Tunnel.SIDs)
+	// A lead has no route here, and does what its End.X SID does.
+	if sid, rest := cutLead(r, outer); sid != nil {
+		outer = slices.Concat(Header{sid.Address}, rest)
+	}
+	p.Headers = slices.Concat([]Header{outer}, p.Headers)
 	return p, true
 }
 
 // encapsulate puts a next hop's segment list around a packet, and has the router act on the list's lead.
 func encapsulate(r Router, hop rib.NextHop, p Packet) (_ Packet, ok bool) {
+	sid, outer := cutLead(r, hop.Tunnel.SIDs)
+	if sid == nil || sid.Exit != *hop.Exit || len(outer) == 0 {
+		return p, false
+	}
+	p.Headers = slices.Concat([]Header{outer}, p.Headers)
+	return p, true
+}
+
+// cutLead returns the router's End.X SID whose lead a header starts with, or nil, and what follows that.
+func cutLead(r Router, h Header) (_ *srv6.SID, rest Header) {
 	for route := range r.Routes() {
-		isEndXOfHop := route.SID != nil && !route.Local && route.SID.Exit == *hop.Exit
-		if !isEndXOfHop {
+		if route == nil || route.SID == nil || route.Local {
 			continue
 		}
-		if lead, prefix := route.SID.Lead(); prefix.Contains(hop.Tunnel.SIDs[0]) {
-			outer := Header(hop.Tunnel.SIDs).advance(lead)
-			p.Headers = slices.Concat([]Header{outer}, p.Headers)
-			return p, len(outer) > 0
+		if lead, prefix := route.SID.Lead(); prefix.Contains(h[0]) {
+			return route.SID, h.advance(lead)
 		}
 	}
-	return p, false
+	return nil, nil
 }

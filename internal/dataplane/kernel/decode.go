@@ -145,7 +145,10 @@ func rawHops(data []byte) iter.Seq[rawHop] {
 
 func parseMultipath(data []byte) (hops []rib.NextHop) {
 	for hop := range rawHops(data) {
-		hops = append(hops, parseNextHop(hop.index, hop.flags, hop.attributes))
+		parsed := parseNextHop(hop.index, hop.flags, hop.attributes)
+		for range int(hop.weight) + 1 {
+			hops = append(hops, parsed)
+		}
 	}
 	return hops
 }

@@ -44,6 +44,9 @@ func (t *table) prefersGroup(e *entry) bool {
 	if len(t.entries) <= smallTable || !t.isMain || e.IsLabel() || t.appearance.NoGroups {
 		return false
 	}
+	if e.route.Is(rib.Segmented) {
+		return false // Its next hops may have weights, which our groups do not.
+	}
 	// "ip -6 route" gives a route that names a group two lines, so only a crowd is worth that.
 	return e.inCrowd || e.Prefix.Addr().Is4() && len(e.route.Repairs) == 0 && !e.route.RepairsPending
 }

@@ -15,8 +15,9 @@ import (
 const (
 	loopbackIndex = 1
 	attrNextHopID = 30 // RTA_NH_ID
-	// hopFlagsOffset is that of rtnh_flags in struct rtnexthop.
-	hopFlagsOffset = 2
+	// These are the offsets of rtnh_flags and rtnh_hops in struct rtnexthop. The second is the weight, less one.
+	hopFlagsOffset  = 2
+	hopWeightOffset = 3
 )
 
 var routeTypes = [...]uint8{
@@ -166,6 +167,7 @@ func (b *buffer) putMultipath(w *write) {
 		one := b.open(0) // a struct rtnexthop
 		if !w.IsLabel() {
 			b.data[one+hopFlagsOffset] = uint8(onLinkFlag(hop))
+			b.data[one+hopWeightOffset] = uint8(weightOf(w.nextHops, &w.nextHops[i], false) - 1)
 		}
 		b.data = native.AppendUint32(b.data, uint32(hop.Index))
 		b.putNextHop(hop, w.IsLabel())

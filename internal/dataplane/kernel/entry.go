@@ -72,17 +72,19 @@ func (f forwarding) satisfiedBy(have forwarding, isLabel bool) bool {
 	return sameKind && sameHops(f.nextHops, have.nextHops, isLabel)
 }
 
-// sameHops compares two lists of next hops as sets. In a label's entry a next hop may be repeated to give it
-// weight, so there the number of copies counts too.
+// sameHops compares two lists of next hops, in any order. A next hop may be repeated to give it weight, so the number
+// of copies counts too.
 func sameHops(a, b []rib.NextHop, isLabel bool) bool {
 	if len(a) == 1 && len(b) == 1 {
 		return sameHop(&a[0], &b[0], isLabel)
 	}
 	for _, hops := range [...][]rib.NextHop{a, b} {
 		for i := range hops {
-			inA := countHop(a, &hops[i], isLabel)
-			inB := countHop(b, &hops[i], isLabel)
-			if inA == 0 || inB == 0 || isLabel && inA != inB {
+			inA := weightOf(a, &hops[i], isLabel)
+			inB := weightOf(b, &hops[i], isLabel)
+			// The kernel does not tell the weight of an IP route's only next hop.
+			isAlone := !isLabel && inA == len(a) && inB == len(b)
+			if inA == 0 || inB == 0 || inA != inB && !isAlone {
 				return false
 			}
 		}
@@ -90,13 +92,21 @@ func sameHops(a, b []rib.NextHop, isLabel bool) bool {
 	return true
 }
 
-func countHop(hops []rib.NextHop, hop *rib.NextHop, isLabel bool) (count int) {
+// weightOf returns how often a next hop is among some. In an IP route, two neighbours that claim one address count once.
+func weightOf(hops []rib.NextHop, hop *rib.NextHop, isLabel bool) (weight int) {
+	var first *rib.NextHop
 	for i := range hops {
-		if sameHop(&hops[i], hop, isLabel) {
-			count++
+		if !sameHop(&hops[i], hop, isLabel) {
+			continue
+		}
+		if first == nil {
+			first = &hops[i]
+		}
+		if isLabel || hops[i].Neighbor == first.Neighbor {
+			weight++
 		}
 	}
-	return count
+	return weight
 }
 
 func sameHop(a, b *rib.NextHop, isLabel bool) bool {

@@ -8,19 +8,21 @@ import (
 	"github.com/segue-routing/segue/internal/router/rib"
 )
 
-// protocolStatic marks our next-hop objects, and by default our static routes and LDP's labels. We cannot use the
+// protocolStatic marks our next-hop objects, and by default the routes of all but the IGPs. We cannot use the
 // kernel's own "static", because other programs do, and we would take their routes for ours.
 const protocolStatic = uint8(linux.SegueProtocol)
 
 // installingProtocols returns the protocols whose routes segue puts in the kernel.
-func installingProtocols() []igp.Protocol { return append(igp.Protocols(), igp.LDP, igp.Static) }
+func installingProtocols() []igp.Protocol {
+	return append(igp.Protocols(), igp.SRPolicy, igp.LDP, igp.Static)
+}
 
 // protocolNumber returns the number that marks a protocol's routes in the kernel, or zero if segue installs none.
 func protocolNumber(protocol igp.Protocol, appearance *rib.Appearance) uint8 {
 	switch {
 	case appearance.Protocol != 0:
 		return appearance.Protocol
-	case protocol == igp.Static || protocol == igp.LDP:
+	case protocol.BorrowsNextHops():
 		return protocolStatic
 	}
 	return protocol.Declaration().KernelNumber

@@ -100,6 +100,11 @@ func (b *buffer) putAction(action seg6Action) {
 	if action.neighbor.IsValid() {
 		b.putAddress(nl.SEG6_LOCAL_NH6, action.neighbor)
 	}
+	if action.header != "" {
+		header := b.open(nl.SEG6_LOCAL_SRH)
+		b.data = append(b.data, action.header...)
+		b.close(header)
+	}
 	if action.number == nl.SEG6_LOCAL_ACTION_END_DT6 {
 		// This asks for the usual look-up. The main table alone lacks the router's own addresses.
 		b.putUint32(nl.SEG6_LOCAL_TABLE, unix.RT_TABLE_UNSPEC)
@@ -124,6 +129,8 @@ func parseAction(encap []byte) (action seg6Action) {
 			action.number = native.Uint32(value)
 		case nl.SEG6_LOCAL_NH6:
 			action.neighbor, _ = netip.AddrFromSlice(value)
+		case nl.SEG6_LOCAL_SRH:
+			action.header = string(value)
 		case attrFlavors:
 			action.parseFlavors(value)
 		}
@@ -144,16 +151,21 @@ func (a *seg6Action) parseFlavors(nested []byte) {
 	}
 }
 
-// putTunnel writes the encapsulation that puts a packet in an outer header with a segment routing header,
-// which lists the last SID first (RFC 8754 2).
+// putTunnel writes the encapsulation that puts a packet in an outer header with a segment routing header.
 func (b *buffer) putTunnel(list *srv6.List) {
-	const segmentRouting = 4
-	last := uint8(len(list.SIDs) - 1)
-
 	encap := b.openEncap(nl.LWTUNNEL_ENCAP_SEG6)
 	header := b.open(nl.SEG6_IPTUNNEL_SRH)
 	b.data = native.AppendUint32(b.data, encapReduced)
-	b.data = append(b.data,
+	b.data = appendHeader(b.data, list)
+	b.close(header)
+	b.close(encap)
+}
+
+// appendHeader appends a segment routing header, which lists the last SID first (RFC 8754 2).
+func appendHeader(data []byte, list *srv6.List) []byte {
+	const segmentRouting = 4
+	last := uint8(len(list.SIDs) - 1)
+	data = append(data,
 		0,              // Next Header, which the kernel fills in
 		2*(last+1),     // Hdr Ext Len, in units of 8 bytes
 		segmentRouting, // Routing Type
@@ -162,10 +174,9 @@ func (b *buffer) putTunnel(list *srv6.List) {
 		0, 0, 0,        // Flags and Tag
 	)
 	for _, sid := range slices.Backward(list.SIDs) {
-		b.data = append(b.data, sid.AsSlice()...)
+		data = append(data, sid.AsSlice()...)
 	}
-	b.close(header)
-	b.close(encap)
+	return data
 }
 
 // parseTunnel is the inverse of putTunnel. Any other mode of encapsulation gives an empty list, which matches

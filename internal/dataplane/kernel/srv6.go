@@ -18,12 +18,15 @@ type seg6Action struct {
 	blockBits uint8      // for NEXT-CSID, the length of the Locator-Block
 	shiftBits uint8      // for NEXT-CSID, the length of the CSID that is shifted out
 	neighbor  netip.Addr // for End.X
+	header    string     // for End.B6.Encaps, the segment routing header that it puts on
 }
 
 var actionNumbers = map[endpoint.Function]uint32{
 	endpoint.End:    nl.SEG6_LOCAL_ACTION_END,
 	endpoint.EndX:   nl.SEG6_LOCAL_ACTION_END_X,
 	endpoint.EndDT6: nl.SEG6_LOCAL_ACTION_END_DT6,
+
+	endpoint.EndB6Encaps: nl.SEG6_LOCAL_ACTION_END_B6_ENCAPS,
 }
 
 // actionOf returns the action of a local SID's route, or of its lead route.
@@ -46,6 +49,9 @@ func actionOf(route *rib.Route) seg6Action {
 	}
 	if sid.Behavior.Function() == endpoint.EndX {
 		action.neighbor = route.SID.Relay()
+	}
+	if list := route.SID.Policy; list != nil {
+		action.header = string(appendHeader(nil, list))
 	}
 	return action
 }

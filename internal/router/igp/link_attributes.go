@@ -59,6 +59,25 @@ func (a *LinkAttributes) ForGraph() *spf.TEAttributes {
 	return graph
 }
 
+// ForPolicies returns what SR policies read of one of our own links, given its interface and its identifier. The
+// interface may be nil.
+func (a *LinkAttributes) ForPolicies(link *iface.Interface, id uint32) *spf.PolicyLink {
+	end := &spf.PolicyLink{ID: id}
+	if graph := a.ForGraph(); graph != nil {
+		end.TEAttributes = *graph
+	}
+	if a.Delay.Min == 0 && a.Delay.Average != 0 {
+		end.MinDelay = a.Delay.Average
+		end.HasMinDelay = true
+	}
+	for address := range iface.AddressesOf(link) {
+		if iface.Routable(address.Subnet) && !link.Borrows {
+			end.Local = append(end.Local, address.IP)
+		}
+	}
+	return end
+}
+
 // Application is a user of link attributes. Its value is the number of its bit in the Standard Application
 // Identifier Bit Mask, which IS-IS and OSPF have alike (RFC 9479 4.1, RFC 9492 5).
 type Application uint8

@@ -15,10 +15,11 @@ type Protocol uint8
 
 // The sources of routes that have no Engine.
 const (
-	Direct Protocol = 0
-	LDP    Protocol = 253 // It has only labels, which follow the routes of the others.
-	Static Protocol = 254
-	Kernel Protocol = 255 // Another program. Its routes are in the RIB only if they are redistributed.
+	Direct   Protocol = 0
+	SRPolicy Protocol = 252 // Each SR policy is an owner, of its binding SIDs and of the routes that it takes over.
+	LDP      Protocol = 253 // It has only labels, which follow the routes of the others.
+	Static   Protocol = 254
+	Kernel   Protocol = 255 // Another program. Its routes are in the RIB only if they are redistributed.
 )
 
 // Owner names a protocol instance.
@@ -62,7 +63,9 @@ type Constructor func(now time.Time, env Environment) Engine
 
 // These are written only while packages are initialised, and so need no lock.
 var (
-	declarations = [256]Declaration{Direct: {Name: "direct"}, LDP: {Name: "ldp"}, Static: {Name: "static"}, Kernel: {Name: "kernel"}}
+	declarations = [256]Declaration{
+		Direct: {Name: "direct"}, SRPolicy: {Name: "sr-policy"}, LDP: {Name: "ldp"}, Static: {Name: "static"}, Kernel: {Name: "kernel"},
+	}
 	constructors [256]Constructor
 )
 
@@ -81,7 +84,7 @@ func Register(protocol Protocol, constructor Constructor) { constructors[protoco
 // Protocols returns the protocols that have been declared, in order of number.
 func Protocols() []Protocol {
 	var protocols []Protocol
-	for protocol := Direct + 1; protocol < LDP; protocol++ {
+	for protocol := Direct + 1; protocol < SRPolicy; protocol++ {
 		if declarations[protocol].Name != "" {
 			protocols = append(protocols, protocol)
 		}
@@ -104,7 +107,7 @@ func (p Protocol) Declaration() *Declaration { return &declarations[p] }
 
 // BorrowsNextHops reports whether the protocol has no adjacencies that its next hops could depend on. Those that it
 // takes from an IGP's routes depend on the IGPs'.
-func (p Protocol) BorrowsNextHops() bool { return p == Static || p == LDP }
+func (p Protocol) BorrowsNextHops() bool { return p == Static || p == LDP || p == SRPolicy }
 
 func (p Protocol) String() string { return declarations[p].Name }
 

@@ -70,6 +70,8 @@ type Config struct {
 	FlexAlgos    igp.FlexAlgos
 	LinkEncoding igp.LinkEncoding
 	Interfaces   []InterfaceConfig
+	// SRPolicies is set if the router has any, which then need to know more of each link.
+	SRPolicies bool
 }
 
 // Forever is a Config.MaxMetric that does not end.

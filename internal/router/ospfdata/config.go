@@ -27,6 +27,8 @@ type Config struct {
 	Hostname string
 	// StubRouter gives all links to other routers the highest cost, so that traffic avoids us (RFC 6987).
 	StubRouter bool
+	// SRPolicies is set if the router has any, which then need to know more of each link.
+	SRPolicies bool
 	// Drained says that the whole router is drained, which is why StubRouter is set.
 	Drained bool
 	// LDPSync keeps traffic off the links that LDP is configured on, until it is ready there (RFC 5443).

@@ -114,6 +114,8 @@ type Actions struct {
 	// Tag takes the place of all the route's tags. Zero leaves it without any.
 	Tag        Optional[uint32]
 	Preference Optional[uint8]
+	// SRPolicy, if set, names the SR policy that the route's traffic goes into.
+	SRPolicy string
 }
 
 // Changes is the attributes that a chain has given a route. The zero value is none.
@@ -123,6 +125,7 @@ type Changes struct {
 	Level      Level
 	Tag        Optional[uint32]
 	Preference Optional[uint8]
+	SRPolicy   string
 }
 
 // apply adds those of some actions that have an effect at a place. metric is the route's before any policy.
@@ -141,6 +144,9 @@ func (c *Changes) apply(actions *Actions, place *Place, metric uint32) {
 	}
 	if actions.Preference.IsSet && place.SetsPreference {
 		c.Preference = actions.Preference
+	}
+	if actions.SRPolicy != "" && place.SetsSRPolicy {
+		c.SRPolicy = actions.SRPolicy
 	}
 }
 

@@ -32,9 +32,9 @@ type Place struct {
 	HasTags, HasInterfaces, HasNeighbors bool
 
 	// These say which actions have an effect. All others are passed over.
-	SetsMetric, SetsTag, SetsPreference bool
-	MetricTypes                         MetricType
-	Levels                              Level
+	SetsMetric, SetsTag, SetsPreference, SetsSRPolicy bool
+	MetricTypes                                       MetricType
+	Levels                                            Level
 }
 
 // CouldMeet reports whether such a route can be among those that pass the place. It takes one without a type to be of any.
@@ -47,7 +47,9 @@ func (p *Place) CouldMeet(route Route) bool {
 }
 
 // Anywhere is the place for a policy that is only being tried. Every action has an effect there.
-var Anywhere = Place{SetsMetric: true, SetsTag: true, SetsPreference: true, MetricTypes: ^MetricType(0), Levels: ^Level(0)}
+var Anywhere = Place{
+	SetsMetric: true, SetsTag: true, SetsPreference: true, SetsSRPolicy: true, MetricTypes: ^MetricType(0), Levels: ^Level(0),
+}
 
 // Chain is the policies that are attached at one place. Where there are none it is nil, and lets every route pass
 // as it is.
@@ -60,6 +62,7 @@ type Chain struct {
 	reached    []*Definition
 	prefixSets []*PrefixSet
 	reads      Reads
+	steers     bool
 }
 
 // Reads says on which of a route's attributes a verdict can depend, besides its owner, prefix and tags.
@@ -97,12 +100,16 @@ func (c *Chain) survey(definition *Definition, seen map[*Definition]bool) {
 		if s.Prefixes != nil && !slices.Contains(c.prefixSets, s.Prefixes.Set) {
 			c.prefixSets = append(c.prefixSets, s.Prefixes.Set)
 		}
+		c.steers = c.steers || s.SRPolicy != "" && c.SetsSRPolicy
 		c.survey(s.Call, seen)
 	}
 }
 
 // Reached returns the chain's policies and all that they call, each once.
 func (c *Chain) Reached() []*Definition { return c.reached }
+
+// Steers reports whether the chain, which may be nil, can send a route into an SR policy.
+func (c *Chain) Steers() bool { return c != nil && c.steers }
 
 // Reads returns what the chain's verdicts depend on, so that a caller can ignore changes to the rest.
 func (c *Chain) Reads() Reads {

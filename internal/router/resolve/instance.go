@@ -92,6 +92,10 @@ func (in *Instance) Wake() time.Time {
 	return wake
 }
 
+// Passes counts the Updates that have made all of the instance's routes afresh. Any other changes only the routes of the
+// prefixes that have changed in the network.
+func (in *Instance) Passes() uint64 { return in.passes }
+
 func (in *Instance) wakeAt(when time.Time) { in.wake = clock.Earliest(in.wake, when) }
 
 // hop returns the adjacency that has an index in the network.

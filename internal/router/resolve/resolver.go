@@ -56,6 +56,10 @@ func (in *Instance) withdrawIPRoutes() {
 	}
 }
 
+// Instances returns them all, each followed by those of its Flexible Algorithms, as of the last Update. The slice is
+// only to be read.
+func (r *Resolver) Instances() []*Instance { return r.withSlices }
+
 func (r *Resolver) listSlices() {
 	clear(r.withSlices)
 	r.withSlices = r.withSlices[:0]

@@ -52,7 +52,7 @@ func (t *Table) Shared(destination Destination) *Route {
 	return t.destinations.find(destination).best.shared()
 }
 
-// Repeat tells the subscribers of a destination's best route once more, because LDP's labels for it have changed.
+// Repeat tells the subscribers of a destination's best route once more, because LDP's labels or its SR policy have changed.
 func (t *Table) Repeat(destination Destination) {
 	best := t.destinations.find(destination).best
 	if !best.exists() {

@@ -85,6 +85,19 @@ func (n NextHop) LeavesBy(hop *spf.Hop, family inet.Family) bool {
 	return n.Neighbor == hop.Neighbor && exit != nil && *n.Exit == *exit
 }
 
+// Encapsulating returns a next hop that puts a packet of some family in an outer header, which Linux then routes afresh
+// by its first SID. So of the route to that SID it keeps only the exit, with which it lives and dies.
+func (n NextHop) Encapsulating(sids *srv6.List, family inet.Family) NextHop {
+	n.Labels = nil
+	n.Tunnel = sids
+	if family == inet.IPv4 {
+		// The gateway is of the other family, and has no part in forwarding.
+		n.Exit = &inet.Exit{Interface: n.Interface, Index: n.Index}
+		n.Neighbor = spf.Key{}
+	}
+	return n
+}
+
 func equalNextHops(a, b []NextHop) bool { return slices.EqualFunc(a, b, NextHop.Equal) }
 
 // Route is an entry of the IP table or of the label table. It is never changed once it is in a Table.

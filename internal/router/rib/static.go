@@ -27,9 +27,9 @@ const (
 	HopByHop
 )
 
-// Is reports whether a route is a static one that has a trait.
+// Is reports whether a route is a static one, or one of an SR policy's, that has a trait.
 func (r *Route) Is(trait Trait) bool {
-	return r.Owner.Protocol == igp.Static && Trait(r.Rank)&trait != 0
+	return (r.Owner.Protocol == igp.Static || r.Owner.Protocol == igp.SRPolicy) && Trait(r.Rank)&trait != 0
 }
 
 // Equal reports whether two routes to one destination are the same in all but their age.
@@ -46,6 +46,8 @@ type Resolution struct {
 // Lookup is the search for the route to one next hop, or to the first SID of a list.
 type Lookup struct {
 	Address netip.Addr
+	// Policy is the name of the SR policy that stands in the place of a route. Address is then its endpoint.
+	Policy string
 	// Algorithm is the Flexible Algorithm that it is looked up in, or zero.
 	Algorithm spf.Algorithm
 	// Prefix and Owner are those of the route that matches. Owner is nil if there is none.

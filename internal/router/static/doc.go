@@ -12,5 +12,6 @@
 //	lookup.go    the route that an address resolves through; loops
 //	paths.go     what a route inherits from that one, and where its own labels or SIDs go
 //	slice.go     the routes that send a prefix into a Flexible Algorithm
+//	policy.go    those that send one into an SR policy
 //	reason.go    telling the operator what a route resolves through, or why it does not
 package static

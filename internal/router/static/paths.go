@@ -36,6 +36,8 @@ type paths struct {
 	traits         rib.Trait
 	// carryLabels is set if each of them would take a further label to the far end.
 	carryLabels bool
+	// special is what is done in place of next hops, by an SR policy that drops its traffic.
+	special rib.Special
 }
 
 func pathsOfRoute(route *rib.Route) paths {
@@ -57,6 +59,7 @@ func (p *paths) repairOf(i int) rib.Repair {
 // add takes in the next hops of another configured one. The kernel refuses an IPv6 route that has a next hop twice.
 func (p *paths) add(more paths) {
 	p.traits |= more.traits
+	p.special = more.special
 	p.repairsPending = p.repairsPending || more.repairsPending
 	if len(p.nextHops) == 0 {
 		p.nextHops = more.nextHops
@@ -214,6 +217,9 @@ func (r *Routes) IsHopByHopIn(instance, owner igp.Owner, prefix netip.Prefix) bo
 // pathsOf returns the ways of the i'th next hop of a route, or else why there are none. Its target must be up to date.
 func (r *Routes) pathsOf(o *offer, i int) (_ paths, problem string) {
 	hop := o.configured.NextHops[i]
+	if hop.Policy != "" {
+		return r.pathsInto(hop, o.configured.Prefix)
+	}
 	var found outcome
 	if o.targets != nil && o.targets[i] != nil {
 		found = o.targets[i].outcome
@@ -280,13 +286,7 @@ func withSIDs(toFirst paths, configured Hop, family inet.Family) (_ paths, probl
 	}
 
 	tunnelled := toFirst.rewrite(func(hop *rib.NextHop, _ []rib.Segment) bool {
-		hop.Labels = nil
-		hop.Tunnel = configured.SIDs
-		if family == inet.IPv4 {
-			// The gateway is of the other family, and has no part in forwarding.
-			hop.Exit = &inet.Exit{Interface: hop.Interface, Index: hop.Index}
-			hop.Neighbor = spf.Key{}
-		}
+		*hop = hop.Encapsulating(configured.SIDs, family)
 		return true
 	})
 	tunnelled.traits = tunnelled.traits&^rib.HopByHop | rib.Segmented

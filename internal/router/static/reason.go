@@ -14,7 +14,7 @@ import (
 
 // AddTo says in a snapshot what its recursive routes resolve through.
 func (r *Routes) AddTo(snapshot *rib.Snapshot) {
-	if len(r.targets) == 0 {
+	if len(r.targets) == 0 && len(r.byPolicy) == 0 {
 		return
 	}
 	for i, entry := range snapshot.Routes {
@@ -26,6 +26,11 @@ func (r *Routes) AddTo(snapshot *rib.Snapshot) {
 
 // resolution returns nil for a route that is not recursive.
 func (r *Routes) resolution(o *offer) *rib.Resolution {
+	if o != nil && o.configured.policy() != "" {
+		lookup := r.Policies.Lookup(o.configured.policy())
+		_, lookup.Problem = r.pathsOf(o, 0)
+		return &rib.Resolution{Lookups: []rib.Lookup{lookup}}
+	}
 	if o == nil || o.targets == nil {
 		return nil
 	}

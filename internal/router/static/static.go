@@ -39,6 +39,8 @@ type Hop struct {
 	Labels mpls.Stack
 	// SIDs, if set, is those of an outer header. Such a hop has no gateway, since the first SID takes its place.
 	SIDs *srv6.List
+	// Policy, if set, names the SR policy that the packets go into. Such a hop has nothing else but Labels.
+	Policy string
 }
 
 // target returns the address that is looked up for one of the route's next hops. It is not valid if there is none.
@@ -58,6 +60,8 @@ var directOwner = &igp.Owner{Protocol: igp.Direct}
 type Routes struct {
 	// IGPs tells how far the routes of the IGPs take a packet. Without it, none is known to go beyond the neighbour.
 	IGPs IGPs
+	// Policies must be set while any route names an SR policy.
+	Policies Policies
 
 	table      *rib.Table
 	interfaces iface.Inventory
@@ -67,6 +71,8 @@ type Routes struct {
 	// These find the static routes that an interface bears on.
 	byInterface map[string][]*offer
 	byGateway   []gatewayUse // in order of address
+	// byPolicy finds those that lead into an SR policy.
+	byPolicy map[string][]*offer
 
 	recursion
 
@@ -120,6 +126,7 @@ func (r *Routes) Configure(configured []Route, interfaces iface.Table) {
 	r.static = map[routeKey]*offer{}
 	r.byInterface = map[string][]*offer{}
 	r.byGateway = nil
+	r.byPolicy = map[string][]*offer{}
 	r.unusable = map[*offer]bool{}
 	r.explained = nil
 	r.recursion = recursion{subscription: r.subscription}
@@ -132,6 +139,10 @@ func (r *Routes) Configure(configured []Route, interfaces iface.Table) {
 		delete(unwanted, key)
 		*o = offer{configured: &configured[i], route: o.route}
 		r.static[key] = o
+		if name := o.configured.policy(); name != "" {
+			r.byPolicy[name] = append(r.byPolicy[name], o)
+			continue
+		}
 		r.index(o)
 		r.review(o)
 	}
@@ -231,9 +242,10 @@ func (r *Routes) resolve(o *offer) {
 			o.carriesLabels = o.carriesLabels && some.carryLabels
 		}
 	}
-	if o.targets != nil {
+	if o.targets != nil || configured.policy() != "" {
 		sum.traits |= rib.Recursive
 	}
+	special := cmp.Or(configured.Special, sum.special)
 
 	route := &rib.Route{
 		Destination: rib.Destination{Prefix: configured.Prefix},
@@ -242,8 +254,8 @@ func (r *Routes) resolve(o *offer) {
 			Preference:     configured.Preference,
 			Tags:           rib.OneTag(configured.Tag),
 			Rank:           uint32(sum.traits),
-			Special:        configured.Special,
-			Local:          configured.Special != rib.Ordinary,
+			Special:        special,
+			Local:          special != rib.Ordinary,
 			RepairsPending: sum.repairsPending,
 		},
 		NextHops: sum.nextHops,

@@ -29,6 +29,7 @@ var excuses = []excuse{
 	excused(`:mpls-ldp/peers/(peer/)?authentication/crypto-algorithm$`, ""),
 	// These only tell a list's entries apart.
 	excused(`/next-hop/index$|/(rule-list|rule)/name$`, ""),
+	excused(`/candidate-path/(protocol-origin|originator-asn|originator-node-address)$|/srv6-sid/index$`, ""),
 
 	// Other leaves refer to these, or must agree with them, so they cannot change alone.
 	excused(`:interfaces/interface/name$|/(key-chain|policy)/name$|/prefix-set/(name|mode)$|/control-plane-protocol/type$`,

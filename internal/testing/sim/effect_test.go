@@ -106,6 +106,7 @@ func (t *trial) observe() {
 		if r == t.subject {
 			view = "route"
 			fmt.Fprint(t.seen, r.tables(), len(r.FIB.Snapshot())) // The count has the held SIDs too.
+			_ = show.Render(t.seen, r.State(), show.Request{View: "policies", JSON: true})
 		}
 		_ = show.Render(t.seen, r.State(), show.Request{View: view, JSON: true}) // A hash takes anything.
 	}

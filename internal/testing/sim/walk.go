@@ -141,7 +141,7 @@ func reroute(path Path, decision forward.Decision, i int) []Path {
 	if slices.ContainsFunc(decision.Hops[:i], func(earlier rib.NextHop) bool { return earlier.Tunnel.Equal(hop.Tunnel) }) {
 		return nil
 	}
-	outer, ok := forward.Reroute(decision.Route, hop, decision.Packet)
+	outer, ok := forward.Reroute(kernelOf(path.End()), decision.Route, hop, decision.Packet)
 	if !ok {
 		return path.endWith(forward.NoLead)
 	}

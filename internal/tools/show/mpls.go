@@ -14,7 +14,7 @@ import (
 // LabelRoute is a row of show mpls table.
 type LabelRoute struct {
 	Label  mpls.Label   `json:"label"`
-	Type   string       `json:"type"` // prefix-sid, adj-sid or ldp
+	Type   string       `json:"type"` // prefix-sid, adj-sid, ldp or binding-sid
 	Prefix netip.Prefix `json:"prefix,omitzero"`
 	// Algorithm is set for the label of a Flexible Algorithm.
 	Algorithm uint8 `json:"algorithm,omitempty"`
@@ -64,6 +64,8 @@ func newLabelRoute(state *router.State, entry rib.Entry) LabelRoute {
 	if entry.Owner.Protocol == igp.LDP {
 		row.Type = "ldp"
 		row.Note = cmp.Or(row.Note, detourNotes[entry.Detour], ldpLabelNote(row.NextHops))
+	} else if entry.IsBindingSID() {
+		row.Type = "binding-sid"
 	} else if entry.FEC.IsValid() {
 		row.Type = "prefix-sid"
 		row.Note = cmp.Or(row.Note, detourNotes[entry.Detour])
@@ -86,6 +88,9 @@ func (r LabelRoute) lines(state *router.State) [][]string {
 	purpose := "adjacency"
 	if r.Prefix.IsValid() {
 		purpose = inAlgorithm(r.Prefix, r.Algorithm)
+	}
+	if r.Type == "binding-sid" {
+		purpose = "policy " + r.Instance
 	}
 	if r.Type == "ldp" {
 		purpose += " (LDP)"

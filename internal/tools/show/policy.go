@@ -71,6 +71,7 @@ type PolicyChanges struct {
 	Level      string  `json:"level,omitempty"`
 	Tag        *uint32 `json:"tag,omitempty"`
 	Preference *uint8  `json:"preference,omitempty"`
+	SRPolicy   string  `json:"sr_policy,omitempty"`
 }
 
 func libraryOf(state *router.State) *policy.Library {
@@ -240,6 +241,7 @@ func newChanges(changes policy.Changes) PolicyChanges {
 		Level:      changes.Level.String(),
 		Tag:        valueOf(changes.Tag),
 		Preference: valueOf(changes.Preference),
+		SRPolicy:   changes.SRPolicy,
 	}
 }
 
@@ -263,6 +265,9 @@ func (c PolicyChanges) String() string {
 	}
 	if c.Tag != nil {
 		parts = append(parts, fmt.Sprint("tag ", *c.Tag))
+	}
+	if c.SRPolicy != "" {
+		parts = append(parts, "SR policy "+c.SRPolicy)
 	}
 	if c.Preference != nil {
 		parts = append(parts, fmt.Sprint("preference ", *c.Preference))

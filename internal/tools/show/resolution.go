@@ -12,6 +12,7 @@ import (
 type Lookup struct {
 	Address   netip.Addr   `json:"address"`
 	Algorithm uint8        `json:"algorithm,omitempty"` // the Flexible Algorithm that it is looked up in
+	SRPolicy  string       `json:"sr_policy,omitempty"` // the one that the route leads into
 	Prefix    netip.Prefix `json:"prefix,omitzero"`
 	Protocol  string       `json:"protocol,omitempty"`
 	Instance  string       `json:"instance,omitempty"`
@@ -25,6 +26,7 @@ func lookups(resolution *rib.Resolution) (rows []Lookup) {
 	}
 	for _, lookup := range resolution.Lookups {
 		row := Lookup{Address: lookup.Address, Algorithm: uint8(lookup.Algorithm), Prefix: lookup.Prefix, Reason: lookup.Problem}
+		row.SRPolicy = lookup.Policy
 		if lookup.Owner != nil {
 			row.Protocol = lookup.Owner.Protocol.String()
 			row.Instance = lookup.Owner.Name
@@ -40,7 +42,9 @@ func resolutionNote(entry rib.Entry) string {
 	var notes []string
 	for _, lookup := range lookups(entry.Resolution) {
 		note := lookup.Reason
-		if note == "" {
+		if note == "" && lookup.SRPolicy != "" {
+			note = "into policy " + lookup.SRPolicy
+		} else if note == "" {
 			note = fmt.Sprintf("%s resolves through %s (%s)", lookup.Address, inAlgorithm(lookup.Prefix, lookup.Algorithm), lookup.Protocol)
 		}
 		if !slices.Contains(notes, note) {

@@ -111,6 +111,8 @@ func routeNote(entry rib.Entry, kernelNote string) string {
 	switch static := entry.Owner.Protocol == igp.Static; {
 	case entry.SID != nil:
 		return cmp.Or(kernelNote, "our SID: "+entry.SID.Behavior.String())
+	case entry.Special != rib.Ordinary && entry.Active && entry.Resolution != nil:
+		return cmp.Or(kernelNote, "dropped while policy "+entry.Resolution.Lookups[0].Policy+" is down")
 	case entry.Special != rib.Ordinary && static && !entry.Active:
 		return entry.Special.String() + "; another route is preferred"
 	case entry.Special != rib.Ordinary && static:

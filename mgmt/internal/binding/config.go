@@ -50,6 +50,7 @@ type Global struct {
 	prefixSets   map[string]*policy.PrefixSet
 	neighborSets map[string]policy.NeighborSet
 	policies     *policies
+	srPolicies   map[string]bool // This holds their names.
 
 	adminGroups        map[string]uint32 // This holds the bit of each name.
 	adminGroupNames    map[uint32]string
@@ -112,6 +113,7 @@ func ReadConfig(root tree.View) Settings {
 	readMPLS(routing.At("mpls"), &settings.Config)
 	settings.OAM = global.readOAM(routing.At("oam"), settings.Interfaces)
 	settings.StaticLabels = slices.Sorted(maps.Keys(global.SRMPLS.adjSIDs))
+	global.readSRPolicies(routing, &settings.Config)
 
 	global.splitByVRF(&settings.Config)
 	checkVRFRIBNames(routing.At("ribs"), &settings.Config)
@@ -168,6 +170,7 @@ func readGlobal(root tree.View, interfaces []tree.View) *Global {
 	g.RIBNames = readRIBNames(routing.At("ribs"))
 	g.prefixSets = readPrefixSets(root.At("routing-policy/defined-sets/prefix-sets"))
 	g.neighborSets = readNeighborSets(root.At("routing-policy/defined-sets/neighbor-sets"))
+	g.readSRPolicyNames(routing)
 	g.policies = g.readDefinitions(root.At("routing-policy"))
 	g.SRv6 = readSRv6(routing.At("segment-routing/srv6"))
 	return g

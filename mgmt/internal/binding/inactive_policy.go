@@ -99,13 +99,15 @@ func (u *policyUse) findInConditions(v tree.View, c *policy.Conditions) {
 func (u *policyUse) findInActions(v tree.View, a *policy.Actions) {
 	if a.Result == policy.Reject && !u.called {
 		u.global.InactiveBelow(v, "the statement rejects the route",
-			"set-metric", "set-metric-type", "set-route-level", "set-tag", "set-route-preference")
+			"set-metric", "set-metric-type", "set-route-level", "set-tag", "set-route-preference", "set-sr-policy")
 		return
 	}
 	u.unless(v.At("set-metric"), "the metric cannot be changed", func(chain *policy.Chain) bool { return chain.SetsMetric })
 	u.unless(v.At("set-tag"), "there is no room for a tag", func(chain *policy.Chain) bool { return chain.SetsTag })
 	u.unless(v.At("set-route-preference"), "only an instance's own import-policy sets a preference, and that is not",
 		func(chain *policy.Chain) bool { return chain.SetsPreference })
+	u.unless(v.At("set-sr-policy"), "only the import-policy of an instance in the default VRF steers routes, and that is not",
+		func(chain *policy.Chain) bool { return chain.SetsSRPolicy })
 	u.unless(v.At("set-metric-type"), "no route can be given that metric type",
 		func(chain *policy.Chain) bool { return chain.MetricTypes&a.MetricType != 0 })
 	u.unless(v.At("set-route-level"), "no route can be given that level",

@@ -7,6 +7,7 @@ import (
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/router/igp"
 	"github.com/segue-routing/segue/internal/router/ldpdata"
+	"github.com/segue-routing/segue/internal/router/srpolicydata"
 	"github.com/segue-routing/segue/internal/router/srv6alloc"
 	"github.com/segue-routing/segue/mgmt/internal/tree"
 )
@@ -30,6 +31,12 @@ func WriteEvent(w tree.Writer, n router.Notification) {
 		writeHelloAdjacencyChange(w, n.Owner.Name, event)
 	case ldpdata.FECChange:
 		writeFECChange(w, n.Owner.Name, event)
+	case srpolicydata.StateChange:
+		writeSRPolicyStateChange(w, event)
+	case srpolicydata.PathChange:
+		writeCandidatePathChange(w, event)
+	case srpolicydata.BindingUnavailable:
+		writeBindingUnavailable(w, event)
 	default:
 		if protocol := protocolOf[n.Owner.Protocol]; protocol != nil {
 			protocol.WriteEvent(w, n)

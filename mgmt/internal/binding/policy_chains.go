@@ -67,6 +67,7 @@ func (g *Global) ReadInstallation(v tree.View, owner igp.Owner) *policy.Chain {
 	place := OwnRoutes(owner, "installation")
 	place.SetsTag = true
 	place.SetsPreference = true
+	place.SetsSRPolicy = g.VRF == ""
 	return g.ReadImportChain(v, place)
 }
 

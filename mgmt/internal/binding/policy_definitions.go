@@ -59,7 +59,7 @@ func (r *definitionReader) readDefinition(name string) *policy.Definition {
 		statements = append(statements, policy.Statement{
 			Name:       statement.At("name").Text(),
 			Conditions: r.readConditions(statement.At("conditions")),
-			Actions:    readActions(statement.At("actions")),
+			Actions:    r.readActions(statement.At("actions")),
 		})
 	}
 	r.callers = r.callers[:len(r.callers)-1]
@@ -173,11 +173,12 @@ var (
 	}
 )
 
-func readActions(v tree.View) policy.Actions {
+func (r *definitionReader) readActions(v tree.View) policy.Actions {
 	a := policy.Actions{
 		Result:     results[v.At("policy-result").Text()],
 		MetricType: policy.MetricTypeNamed(identityName(v.At("set-metric-type/metric-type"))),
 		Level:      policy.LevelNamed(identityName(v.At("set-route-level/route-level"))),
+		SRPolicy:   r.global.readSRPolicyReference(v.At("set-sr-policy")),
 	}
 	metric := v.At("set-metric/metric")
 	modification := v.At("set-metric/metric-modification")

@@ -126,7 +126,11 @@ func asInstalled(entry rib.Entry, state *router.State) rib.Entry {
 // writeRouteMetadata writes a route's prefix, and the grouping route-metadata.
 func writeRouteMetadata(w tree.Writer, module string, entry rib.Entry) {
 	w.Set(module+"destination-prefix", entry.Prefix.String())
-	w.Set("source-protocol", identities[entry.Owner.Protocol])
+	if entry.Owner.Protocol == igp.SRPolicy {
+		w.Set("source-protocol", "segue:sr-policy")
+	} else {
+		w.Set("source-protocol", identities[entry.Owner.Protocol])
+	}
 	if entry.Active {
 		w.Set("active", "")
 	}
@@ -170,6 +174,9 @@ func writeResolution(route tree.Writer, resolution *rib.Resolution) {
 		if lookup.Owner != nil {
 			w.Set("prefix", lookup.Prefix.String())
 			w.Set("source-protocol", identities[lookup.Owner.Protocol])
+		}
+		if lookup.Policy != "" {
+			w.Set("sr-policy", lookup.Policy)
 		}
 		if lookup.Problem != "" {
 			w.Set("reason", lookup.Problem)

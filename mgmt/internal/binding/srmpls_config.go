@@ -37,6 +37,8 @@ type SRMPLS struct {
 	sidEntries []tree.View
 	// adjSIDs holds the Adj-SIDs that have been read so far, by label.
 	adjSIDs map[mpls.Label][]configuredAdjSID
+	// srgbs holds the blocks that instances have in place of the global SRGB.
+	srgbs []mpls.Block
 	// advertised holds, by the name of a mapping policy, the families in which the instances read so far advertise it.
 	advertised map[string]inet.FamilySet
 }
@@ -146,6 +148,7 @@ func (sr *SRMPLS) ReadInstance(instance tree.View) *srmpls.Config {
 	config := sr.config
 	if ranges := instance.Each("protocol-srgb/srgb"); len(ranges) > 0 {
 		config.SRGB = readBlock(ranges, "SRGB", sr.config.SRGB)
+		sr.srgbs = append(sr.srgbs, config.SRGB)
 		sr.checkApartFromSRLB(config.SRGB, instance.At("protocol-srgb"))
 	}
 	if !instance.At("segment-routing/enabled").Bool() {

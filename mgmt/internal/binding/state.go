@@ -43,6 +43,7 @@ func WriteState(w tree.Writer, settings *Settings, state *router.State) {
 	writeOAM(routing.At("oam"), &state.OAM)
 	writeBFD(routing, settings.bfdName, sessions)
 	writeLDP(routing, state)
+	writeSRPolicies(routing, state)
 	writeSRv6(routing.At("segment-routing/srv6"), settings, state)
 	writeMPLS(routing.At("mpls"), settings, state)
 	writeRIBs(routing.At("ribs"), settings, state)
@@ -73,6 +74,9 @@ func AddMetrics(totals metric.Totals, state *router.State) {
 		protocolOf[owner.Protocol].AddMetrics(totals.Of(owner), instance)
 	}
 	addNSRMetrics(totals, state)
+	if len(state.SRPolicies) > 0 {
+		addSRPolicyMetrics(totals, state)
+	}
 	if state.LDP != nil {
 		addLDPMetrics(totals, state)
 	}

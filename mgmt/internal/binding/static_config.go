@@ -33,7 +33,11 @@ func (g *Global) readStaticRoutes(v tree.View, owner igp.Owner) (routes []static
 				Algorithm:  spf.Algorithm(entry.At("algorithm").Uint()),
 				MaxLabels:  g.SRMPLS.config.MaxDepth,
 			}
-			readStaticNextHops(entry.At("next-hop"), family, &route)
+			if entry.At("next-hop/sr-policy").Exists() {
+				g.readStaticPolicyHop(entry.At("next-hop"), &route)
+			} else {
+				readStaticNextHops(entry.At("next-hop"), family, &route)
+			}
 			if route.Recursive && !slices.ContainsFunc(route.NextHops, namesOnlyAddress) {
 				g.Inactive(entry.At("recursive"), "only a next hop that has an address and no interface is looked up")
 			}
@@ -67,9 +71,24 @@ func (g *Global) checkStaticAlgorithm(v tree.View, route *static.Route) {
 	}
 }
 
-func hasSegments(hop static.Hop) bool { return hop.Labels != nil || hop.SIDs != nil }
+func hasSegments(hop static.Hop) bool {
+	return hop.Labels != nil || hop.SIDs != nil || hop.Policy != ""
+}
 
 func namesOnlyAddress(hop static.Hop) bool { return hop.Gateway.IsValid() && hop.Interface == "" }
+
+// readStaticPolicyHop reads a next-hop container that names an SR policy.
+func (g *Global) readStaticPolicyHop(v tree.View, route *static.Route) {
+	for _, name := range []string{"outgoing-interface", "next-hop-address", "srv6-sid-list"} {
+		if other := v.At(name); other.Exists() {
+			other.Refuse("the SR policy chooses the way", "remove this, or sr-policy")
+		}
+	}
+	route.NextHops = []static.Hop{{
+		Policy: g.readSRPolicyReference(v.At("sr-policy")),
+		Labels: readLabelStack(v.At("mpls-label-stack"), route.MaxLabels),
+	}}
+}
 
 // readStaticNextHops reads a next-hop container, which holds a special next hop, a list, or one simple next hop.
 func readStaticNextHops(v tree.View, family inet.Family, route *static.Route) {

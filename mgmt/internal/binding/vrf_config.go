@@ -60,6 +60,7 @@ func (g *Global) splitByVRF(config *router.Config) {
 	common.StaticLabels = nil
 	common.SRv6 = false
 	common.LDP = nil
+	common.SRPolicies = nil
 	common.Appearance.Sources = [2]netip.Addr{} // They are addresses of the default VRF.
 
 	for _, name := range slices.Sorted(maps.Keys(g.placement.vrfLeaves)) {

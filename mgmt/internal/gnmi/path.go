@@ -104,8 +104,12 @@ func (p pattern) omitsModuleNames() bool {
 func (p pattern) resolve(root *schema.Node) (tree.Path, *tree.Error) {
 	var path tree.Path
 	parent := root
-	for _, element := range p.elements {
-		step, fault := tree.StepTo(parent, element.GetName())
+	for i, element := range p.elements {
+		name := element.GetName()
+		if i+1 < len(p.elements) {
+			name = tree.Qualify(parent, name, p.elements[i+1].GetName())
+		}
+		step, fault := tree.StepTo(parent, name)
 		if fault != nil {
 			fault.Path = path.String()
 			return nil, fault

@@ -21,6 +21,7 @@
 //
 //	node.go          nodes, and their identity among siblings
 //	defaults.go      default values and the cases of choices (RFC 7950 7.6.1, 7.9)
+//	namesakes.go  two containers of one name, told apart by their children
 //	path.go          instance identifiers (RFC 7951 6.11)
 //	prefixes.go      their prefixes in XML (RFC 7950 9.13.2)
 //	errors.go        faults, with NETCONF's error tags (RFC 6241 4.3 and Appendix A)

@@ -78,7 +78,8 @@ func cutStep(parent *schema.Node, text string, allowActions bool) (step Step, re
 			Fix:     "write it like /interfaces/interface[name=eth0]/enabled",
 		}
 	}
-	step, err = StepTo(parent, name)
+	next := stepName.FindString(strings.TrimPrefix(text[len(name):], "/"))
+	step, err = StepTo(parent, Qualify(parent, name, next))
 	if action := parent.Action(name); allowActions && action != nil {
 		step = Step{Schema: action}
 	} else if err != nil {

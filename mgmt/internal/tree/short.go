@@ -24,6 +24,9 @@ func (b *binder) bindShort(parent *Node, e *Element) {
 		return
 	}
 
+	if hasNamesakes(parent.Schema) {
+		e = e.holding(partNamesakes(parent.Schema, e.children)...)
+	}
 	var members, instances []*Element
 	for _, member := range nestPaths(parent.Schema, sortAddresses(parent.Schema, restoreImplied(parent.Schema, e.children))) {
 		switch {

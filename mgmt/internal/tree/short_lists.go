@@ -15,16 +15,32 @@ import (
 )
 
 // defaultKeys has the values of the keys that YAML may leave out. In YANG a key can have no default (RFC 7950 7.8.2).
-// Each is the last key of its list.
+// Each is the last key of its list, or else comes before all those that have no default.
 var defaultKeys = map[string]string{
 	"algorithm":      "ietf-segment-routing-common:prefix-sid-algorithm-shortest-path", // of a Prefix-SID
 	"label-space-id": "0",                                                              // of an LDP peer
+
+	// These make an SR policy this router's, and a candidate path one that is configured here (RFC 9256 2.3, 2.4).
+	"headend":                 "0.0.0.0",
+	"protocol-origin":         "ietf-sr-policy-types:protocol-origin-type-local",
+	"originator-asn":          "0",
+	"originator-node-address": "::",
 }
 
 // HasDefaultKey reports whether a key of some name may be left out.
 func HasDefaultKey(name string) bool { return defaultKeys[name] != "" }
 
-// FillDefaultKey gives a step the key that has a default, if its list has one and the step lacks it.
+// LeadingDefaults returns how many of a list's first keys may be left out. They are given all together, or not at all.
+func LeadingDefaults(list *schema.Node) int {
+	return max(0, slices.IndexFunc(list.Keys, func(key string) bool { return !HasDefaultKey(key) }))
+}
+
+// HasLeadingDefaults reports whether those of a step's keys all have their defaults.
+func (s Step) HasLeadingDefaults() bool {
+	return !slices.ContainsFunc(s.Schema.Keys[:LeadingDefaults(s.Schema)], func(key string) bool { return s.Keys[key] != defaultKeys[key] })
+}
+
+// FillDefaultKey gives a step the keys that have defaults, as far as it lacks them.
 func (s Step) FillDefaultKey() {
 	for _, key := range s.Schema.Keys {
 		if _, given := s.Keys[key]; !given && HasDefaultKey(key) {
@@ -163,8 +179,12 @@ func keyMembers(list *schema.Node, at *Element, values string) (members []*Eleme
 	if address, length, isPrefix := strings.Cut(values, "/"); isPrefix && PrefixLength(list) != nil {
 		return []*Element{at.leaf(list.Keys[0], address), at.leaf(PrefixLength(list).Name, length)}
 	}
-	for i, value := range strings.SplitN(values, " ", len(list.Keys)) {
-		members = append(members, at.leaf(list.Keys[i], value))
+	keys := list.Keys
+	if strings.Count(values, " ") < len(keys)-1 {
+		keys = keys[LeadingDefaults(list):]
+	}
+	for i, value := range strings.SplitN(values, " ", len(keys)) {
+		members = append(members, at.leaf(keys[i], value))
 	}
 	return members
 }

@@ -122,7 +122,7 @@ func TestAnyConfigurationReadsBackFromItsShortForm(t *testing.T) {
 	g := generator{Rand: rand.New(rand.NewPCG(1, 2)), values: map[*schema.Node][]string{}}
 	unseen := []string{" net: ", "interface-defaults:", "\nisis ", "\nospfv3 ", "control-plane-protocols:", " metric: 1", " bfd: true"}
 	unseen = append(unseen, "address: 10.0.0.1/", "address: [10.0.0.", "/24: 10.0.0.", "next-hop: 10.0.0.")
-	for range 500 {
+	for i := 0; i < 500 || len(unseen) > 0 && i < 5000; i++ {
 		short := checkShortForm(t, g.configuration())
 		unseen = slices.DeleteFunc(unseen, func(form string) bool { return strings.Contains(short, form) })
 	}

@@ -207,6 +207,9 @@ func (s shortener) member(instances []*Node) *Element {
 	}
 	e := s.mapping(n)
 	if only := e.Only(); only != nil {
+		if first, _, _ := strings.Cut(only.name, "/"); Qualify(n.Schema.Parent, n.Schema.Name, first) == name {
+			name = n.Schema.Name // What follows tells it from its namesake.
+		}
 		return only.named(name + "/" + only.name)
 	}
 	return e.named(name)
@@ -278,12 +281,14 @@ func (s shortener) entryWithoutKeys(entry *Node) *Element {
 func keyText(entry *Node) (text string, writable bool) {
 	const longest = 128 // YAML allows a mapping's key 1024 characters, and an escape takes up to eight for each byte.
 	var values []string
+	leading := entry.Schema.Keys[:LeadingDefaults(entry.Schema)]
+	inFull := slices.ContainsFunc(leading, func(key string) bool { return entry.key(key) != defaultKeys[key] })
 	for _, key := range entry.Schema.Keys {
 		leaf := entry.child(entry.Schema.Child(key))
 		switch {
 		case leaf == nil || leaf.Value == "" || strings.Contains(leaf.Value, " "):
 			return "", false
-		case leaf.Value != defaultKeys[key]:
+		case inFull || leaf.Value != defaultKeys[key]:
 			values = append(values, shortValue(leaf).text)
 		}
 	}

@@ -70,7 +70,11 @@ func For(node *tree.Node) string {
 		case isInstance(s) || s.WrappedList() != nil || s == ownLeaf(s.Parent):
 		default:
 			words = append(words, s.Name)
-			for _, key := range s.Keys {
+			keys := s.Keys
+			if step.HasLeadingDefaults() {
+				keys = keys[tree.LeadingDefaults(s):]
+			}
+			for _, key := range keys {
 				words = append(words, keyWord(s.Child(key), step.Keys[key]))
 			}
 		}

@@ -23,6 +23,14 @@ type name struct {
 
 func (n name) node() *schema.Node { return n.route[len(n.route)-1] }
 
+// before returns the name that is meant if another word follows. That may be a child of the node's namesake.
+func (n name) before(next string) name {
+	if meant := tree.Qualify(n.node().Parent, n.word, next); meant != n.word {
+		n.route = append(slices.Clone(n.route[:len(n.route)-1]), n.node().Parent.Child(meant))
+	}
+	return n
+}
+
 // isEntry reports whether the word begins a list entry or a protocol's instance.
 func (n name) isEntry() bool { return n.node().Kind == facts.List || isInstance(n.node()) }
 
@@ -161,6 +169,21 @@ func choose(found []name, word string, after []string) (name, *tree.Error) {
 			return name{}, noKeyFitsError(found, after[0])
 		case 1:
 			return left[0], nil
+		}
+	}
+
+	// A candidate path has both a container and a list that are called segment-list. A key follows only the list.
+	if len(found) == 2 && found[1].word == first.word && len(after) > 0 {
+		for i, list := range found {
+			other := found[1-i]
+			if !namesakeList(list) || other.node().Kind != facts.Container {
+				continue
+			}
+			isNext := func(child *schema.Node) bool { return child.Name == withoutModule(after[0]) }
+			if slices.ContainsFunc(other.node().Children, isNext) {
+				return other, nil
+			}
+			return list, nil
 		}
 	}
 

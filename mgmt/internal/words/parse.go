@@ -166,6 +166,9 @@ func (p *parser) lookUp(word string) (level int, n name, err *tree.Error) {
 			}
 			if len(found) > 0 {
 				n, err = choose(found, word, p.rest)
+				if err == nil && len(p.rest) > 0 {
+					n = n.before(p.rest[0])
+				}
 				return level, n, err
 			}
 		}

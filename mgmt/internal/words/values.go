@@ -66,11 +66,16 @@ func (p *parser) readInstance(path tree.Path, protocol string) *tree.Error {
 
 // readKeys reads the keys of the list at the end of a path. A command that reads may stop short of them, and then takes
 // every entry. A later key may be left out if it is one of a few names, or has a default as an LDP peer's label space does.
+// So may the first keys of an SR policy and of its candidate paths.
 func (p *parser) readKeys(path tree.Path) *tree.Error {
 	entry := path[len(path)-1]
-	for i, keyName := range entry.Schema.Keys {
+	keys := entry.Schema.Keys
+	if leading := tree.LeadingDefaults(entry.Schema); leading > 0 && (len(p.rest) == 0 || !accepts(entry.Schema.Child(keys[0]), p.rest[0])) {
+		keys = keys[leading:]
+	}
+	for i, keyName := range keys {
 		key := entry.Schema.Child(keyName)
-		optional := i > 0 && (len(key.Type.Names) > 0 || tree.HasDefaultKey(keyName))
+		optional := i > 0 && i == len(keys)-1 && tree.HasDefaultKey(keyName) || i > 0 && len(key.Type.Names) > 0
 		if len(p.rest) == 0 {
 			p.wanted = extend(path, key)
 			if optional || p.mode.reads() {

@@ -87,6 +87,7 @@ func readInstance(v tree.View, name string, global *binding.Global) *isisdata.Co
 		SPFDelays:    binding.ReadSPFDelays(v.At("spf-control/ietf-spf-delay")),
 		SR:           global.SRMPLS.ReadInstance(v),
 		LinkEncoding: binding.ReadLinkEncoding(v.At("isis-link-attr")),
+		SRPolicies:   global.HasSRPolicies(),
 		Restart:      readGracefulRestart(v.At("graceful-restart")),
 	}
 	if id := v.At("mpls/te-rid/ipv4-router-id"); id.Exists() {

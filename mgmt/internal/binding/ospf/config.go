@@ -48,6 +48,7 @@ func readConfig(v tree.View, owner igp.Owner, global *binding.Global) router.Ins
 	}
 	global.SRMPLS.ReadBindings(v.At("segment-routing/bindings"), r.config.SR, r.config.RoutedFamilies())
 	r.config.FlexAlgos = global.ReadFlexAlgos(v.At("ospf-flex-algo"), r.config.SR != nil, false)
+	r.config.SRPolicies = r.global.HasSRPolicies()
 	r.config.LinkEncoding = binding.ReadLinkEncoding(v.At("ospf-link-attr"))
 	r.config.ExtendedLSAs = r.onlyInOSPFv3(v.At("extended-lsa-support")).Bool()
 

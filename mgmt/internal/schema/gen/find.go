@@ -45,6 +45,14 @@ func (n *node) dataChild(name string) *node {
 	return nil
 }
 
+// dataChildFor is dataChild for a path in some module. Of two children with the name, it takes that module's own.
+func (n *node) dataChildFor(name string, m *module) *node {
+	if at := slices.IndexFunc(n.children, func(c *node) bool { return c.name == name && c.module == m && !c.isChoiceOrCase() }); at >= 0 {
+		return n.children[at]
+	}
+	return n.dataChild(name)
+}
+
 // dataPath returns the path of a node in data, with the module at every step and without keys.
 func (n *node) dataPath() string {
 	if n.parent == nil {
@@ -57,6 +65,7 @@ var predicateOrSpace = regexp.MustCompile(`\[[^]]*\]|\s`)
 
 // leafrefTarget returns the node that a leafref's path names, or nil if it is in a module that segue lacks.
 func (n *node) leafrefTarget(path string) *node {
+	from := n
 	for step := range strings.SplitSeq(predicateOrSpace.ReplaceAllString(path, ""), "/") {
 		switch step {
 		case "": // The path is absolute.
@@ -67,7 +76,7 @@ func (n *node) leafrefTarget(path string) *node {
 			n = n.dataParent()
 		default:
 			withoutPrefix := step[strings.Index(step, ":")+1:]
-			n = n.dataChild(withoutPrefix)
+			n = n.dataChildFor(withoutPrefix, from.module)
 		}
 		if n == nil {
 			return nil

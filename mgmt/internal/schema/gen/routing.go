@@ -49,6 +49,9 @@ var routingModules = []moduleSupport{
 		"peers-dual-stack-transport-preference", "per-interface-timer-config", "per-peer-admin-down",
 		"per-peer-session-attributes-config", "policy-label-assignment-config", "policy-targeted-discovery-config",
 	}},
+	// This follows ietf-segment-routing, so that the name segment-routing alone goes on meaning that module's container.
+	{"ietf-sr-policy-types", nil},
+	{"ietf-sr-policy", nil},
 }
 
 // outOfScope lists, by module, the features that segue does not set out to have. The coverage table leaves

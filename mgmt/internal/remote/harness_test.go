@@ -91,6 +91,7 @@ type bench struct {
 	network        *sim.Network
 	log            bytes.Buffer
 	daemonPanics   map[string]uint64    // what a real daemon would add to the state
+	upgrades       router.Upgrades      // likewise
 	instancePanics map[igp.Owner]uint64 // likewise
 	selections     []rib.Selection      // what readers have fetched of the RIB
 	tablesErr      error                // what they get in its place
@@ -217,6 +218,7 @@ func (b *bench) state() (*router.State, error) {
 	if b.instancePanics != nil {
 		state.Panics = b.instancePanics
 	}
+	state.Upgrades = b.upgrades
 	unlocked := b.network.Router("r1").Source()
 	state.ReadFrom(&router.Source{
 		Tables: func(state *router.State, selection rib.Selection) error {

@@ -56,14 +56,17 @@ func (l *hostLoop) configureResponder(reconfigured bool, changes []iface.Change)
 	settings := &l.wanted.OAM
 	concerned := func(change iface.Change) bool {
 		_, isListed := settings.Interfaces[change.Name]
-		return isListed && (change.Link == nil || l.answering[change.Link.Index] != change.Name)
+		if change.Link == nil {
+			return isListed
+		}
+		return isListed && oam.CanAnswerOn(change.Link) != (l.answering[change.Link.Index] == change.Name)
 	}
 	if !reconfigured && !slices.ContainsFunc(changes, concerned) {
 		return
 	}
 	l.answering = map[int]string{}
 	for name := range settings.Interfaces {
-		if found := l.reported.Named(name); found != nil {
+		if found := l.reported.Named(name); oam.CanAnswerOn(found) {
 			l.answering[found.Index] = name
 		}
 	}

@@ -100,7 +100,9 @@ func judgeProbes(t *testing.T, capture string) {
 // breakLabel makes a router's data plane drop a label that arrives on a port, without its daemon's knowledge.
 func breakLabel(l *labtest.Lab, plane router.PlaneName, name, port string, label mpls.Label) {
 	if plane == router.KernelPlane {
-		l.Run(name, "sh -c", "echo 0 > /proc/sys/net/mpls/conf/"+port+"/input")
+		// The daemon would put back an entry that was deleted, but leaves another program's alone.
+		l.Run(name, "sh -ec", fmt.Sprintf(`ip link add dead type veth peer unplugged; ip link set dead up
+			ip -M route replace %d via inet 192.0.2.1 dev dead proto static`, label))
 		return
 	}
 	l.Must(l.In(name, func() error {

@@ -118,7 +118,7 @@ type Path struct {
 	Link *iface.Interface
 
 	// Labels has Implicit Null for a segment that ends at the first hop. Counted from the bottom, each goes with one of
-	// the FECs. If what some stand for is not known, a single Nil FEC is for them all.
+	// the FECs. If what some stand for is not known, all are Nil FECs.
 	Labels []packet.DownstreamLabel
 	FECs   []packet.FEC
 

@@ -4,6 +4,8 @@ import (
 	"iter"
 	"net/netip"
 	"slices"
+
+	"github.com/segue-routing/segue/internal/base/iface"
 )
 
 // Settings is the configuration of a Responder. With the zero value it answers nothing.
@@ -23,6 +25,10 @@ type Settings struct {
 
 // Role says which packets may be answered on an interface.
 type Role struct{ MPLS, SRv6 bool }
+
+// CanAnswerOn reports whether an interface, which may be nil, can be one of those in the settings. What arrives on a
+// loopback is the host's own, or has been seen already with one more label. A VRF's packets mean other routers' addresses.
+func CanAnswerOn(link *iface.Interface) bool { return link != nil && !link.Loopback && link.VRF == "" }
 
 // Service is the settings of one kind of answer.
 type Service struct {

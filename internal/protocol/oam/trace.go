@@ -94,6 +94,9 @@ func (t *tracer) take(r *reply) {
 	switch {
 	case r == nil:
 		children = t.goOnBlindly(b, result)
+	case popsLastFEC(b, r.echo):
+		result.Outcome = Arrived
+		children = []*branch{b.after(result)}
 	case r.echo.Code == packet.SeeDownstream || result.Outcome == Transit:
 		children = t.goOn(b, result, r.echo)
 	default:
@@ -113,6 +116,15 @@ func repeats(b *branch, m *packet.Message) bool {
 		return true
 	}
 	return false
+}
+
+// popsLastFEC reports whether a reply says in that way that it is from the egress (RFC 8029 3.4.1.3 e).
+func popsLastFEC(b *branch, m *packet.Message) bool {
+	if !m.Code.IsTransit() || len(m.Downstreams) == 0 || len(b.message().FECs) > 1 {
+		return false
+	}
+	changes := m.Downstreams[0].Changes
+	return len(changes) == 1 && changes[0].Operation == packet.Pop
 }
 
 // describeArrival adds how a probe has arrived, or else how it should have.

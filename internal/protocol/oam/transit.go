@@ -61,6 +61,13 @@ func (t *transit) reportDownstreams() {
 		downstreams = append(downstreams, d)
 	}
 
+	// Wireshark 4.0 cannot read both a push and the flows, which are optional. The sender then finds those by trying.
+	if slices.ContainsFunc(downstreams, pushesFEC) {
+		for i := range downstreams {
+			downstreams[i].Multipath = nil
+		}
+	}
+
 	code := downstreams[0].Code
 	differs := func(d packet.Downstream) bool { return d.Code != code }
 	switch {
@@ -78,6 +85,10 @@ func (t *transit) reportDownstreams() {
 	if t.mapping != nil {
 		t.reply.Downstreams = downstreams
 	}
+}
+
+func pushesFEC(d packet.Downstream) bool {
+	return slices.ContainsFunc(d.Changes, func(change packet.FECChange) bool { return change.Operation == packet.Push })
 }
 
 // isDetailed reports whether the reply can have a code and FEC changes for each next hop.

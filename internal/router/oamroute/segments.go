@@ -54,11 +54,11 @@ func (v *View) addSegments(path *oam.Path, reader Router, stack mpls.Stack) {
 	hideIfUnknown(path)
 }
 
-// hideIfUnknown gives a path one Nil FEC for all its labels, if it has a FEC of no kind. A Nil FEC among others would
+// hideIfUnknown gives a path only Nil FECs, if it has one of no kind. A Nil FEC under another would
 // have to be for a null label (RFC 8029 4.4.1).
 func hideIfUnknown(path *oam.Path) {
 	if slices.ContainsFunc(path.FECs, func(fec packet.FEC) bool { return fec.Kind == "" }) {
-		path.FECs = []packet.FEC{{Kind: packet.Nil}}
+		path.FECs = slices.Repeat([]packet.FEC{{Kind: packet.Nil}}, len(path.FECs))
 	}
 }
 

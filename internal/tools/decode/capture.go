@@ -26,10 +26,11 @@ const (
 const (
 	LSPPing Protocol = "lsp-ping"
 	ICMP    Protocol = "icmp"
+	SBFD    Protocol = "sbfd"
 )
 
 // otherNames has the name in a census of each protocol that Read passes over.
-var otherNames = map[Protocol]string{LDP: "LDP", LSPPing: "LSP ping", ICMP: "ICMP"}
+var otherNames = map[Protocol]string{LDP: "LDP", LSPPing: "LSP ping", ICMP: "ICMP", SBFD: "S-BFD"}
 
 // Packet is an OSPF packet, or a PDU of IS-IS or LDP, from a capture, without the headers that carried it.
 type Packet struct {
@@ -44,7 +45,7 @@ type Packet struct {
 	incomplete string // why the data may be only the start of the packet
 	instead    string // what the frame holds, if it has no such packet; Protocol is then empty
 
-	fromPort, toPort uint16    // for LDP and LSP ping
+	fromPort, toPort uint16    // over UDP and TCP
 	labels           oam.Stack // the innermost stack that it was under
 	// segment is set if LDP is carried by TCP. Until sessions has cut it into PDUs, Data is that of the segment.
 	segment *segment

@@ -19,4 +19,5 @@
 //	ospf.go       the output for OSPF
 //	ldp.go        the output for LDP
 //	oam.go        the output for LSP ping, and for ICMP errors with labels
+//	sbfd.go       the output for Seamless BFD
 package decode

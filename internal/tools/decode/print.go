@@ -19,7 +19,7 @@ type pdu interface {
 
 // decoders has the decoder of each protocol. A decoder may return both what it could read and an error.
 var decoders = map[Protocol]func(Packet) (pdu, error){
-	ISIS: decodeISIS, OSPFv2: decodeOSPF, OSPFv3: decodeOSPF, LDP: decodeLDP, LSPPing: decodeEcho, ICMP: decodeICMP,
+	ISIS: decodeISIS, OSPFv2: decodeOSPF, OSPFv3: decodeOSPF, LDP: decodeLDP, LSPPing: decodeEcho, ICMP: decodeICMP, SBFD: decodeSBFD,
 }
 
 // line is the output for one packet. In JSON it is one line.

@@ -196,10 +196,18 @@ func (d *dissector) udp(h ipHeader, data []byte) Packet {
 	case portVXLAN, portLinuxVXLAN:
 		return d.vxlan(r.Rest())
 	}
-	if port == oam.Port || sourcePort == oam.Port {
-		return Packet{Protocol: LSPPing, From: h.from, To: h.to, fromPort: sourcePort, toPort: port, Data: r.Rest()}
+
+	// The answers to probes come from their port, and go to any.
+	probe := Packet{From: h.from, To: h.to, fromPort: sourcePort, toPort: port, Data: r.Rest()}
+	switch {
+	case port == oam.Port || sourcePort == oam.Port:
+		probe.Protocol = LSPPing
+	case port == portSBFD || sourcePort == portSBFD:
+		probe.Protocol = SBFD
+	default:
+		return other("UDP")
 	}
-	return other("UDP")
+	return probe
 }
 
 func (d *dissector) vxlan(data []byte) Packet {

@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"encoding/json"
 	"fmt"
-	"maps"
 	"net/netip"
 	"slices"
 	"strings"
@@ -50,12 +49,19 @@ func oamResponder(state *router.State, _ []string) (report, error) {
 	service := func(name string, s oam.Service, c oam.Counts) OAMService {
 		return OAMService{name, s.Enabled, s.Rate, c.Answered, c.Limited, c.Refused, c.Unanswered}
 	}
+	interfaces := []string{}
+	for i, link := range state.Interfaces {
+		if _, isListed := status.Interfaces[link.Name]; isListed && oam.CanAnswerOn(&state.Interfaces[i]) {
+			interfaces = append(interfaces, link.Name)
+		}
+	}
+	slices.Sort(interfaces)
 	return OAM{
 		Services: []OAMService{
 			service("responder", status.Echo, status.EchoCounts),
 			service("time-exceeded", status.TimeExceeded, status.TimeExceededCounts),
 		},
-		Interfaces:     append([]string{}, slices.Sorted(maps.Keys(status.Interfaces))...),
+		Interfaces:     interfaces,
 		AllowedSources: status.Sources,
 		Missed:         status.Missed,
 		LastError:      status.LastFault,

@@ -220,6 +220,7 @@ func (d *Downstream) tlv() TLV {
 	for _, change := range d.Changes {
 		subs = TLV{subFECChange, change.encode()}.append(subs)
 	}
+	// This comes last, because Wireshark 4.0 loses its place after it.
 	if d.Multipath != nil {
 		value := binary.BigEndian.AppendUint16([]byte{byte(multipath.Type)}, uint16(len(multipath.Data)))
 		subs = TLV{subMultipath, append(append(value, 0), multipath.Data...)}.append(subs)

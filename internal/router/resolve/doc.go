@@ -29,6 +29,7 @@
 //	transport.go  how far a route takes the packets of a static route that resolves through it
 //	unlabelled.go why a route has no label, for readers
 //	preview.go    a few routes without a RIB, for whatif
+//	survey.go     all of a router's routes with their repairs, one at a time, also for whatif
 //	snapshot.go   what readers see of the routes that are in no table
 //	algorithms.go what they see of Flexible Algorithms
 package resolve

@@ -29,12 +29,15 @@ func (n *Network) addAddresses() {
 			if inet.FamilyOf(addr) == n.family && !isAnycast && isAdvertised {
 				r.Address = addr
 				r.covering = covering
+				n.addresses = append(n.addresses, addr)
 				r.ownAddresses = appendUnique(r.ownAddresses, addr) // An End SID is not yet among them.
 				delete(n.linkSubnets, covering[0])
 				break
 			}
 		}
 	}
+	slices.SortFunc(n.addresses, netip.Addr.Compare)
+	n.numberPrefixes(prefixes)
 	n.noteNonDestinations()
 }
 

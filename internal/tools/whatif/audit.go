@@ -9,12 +9,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/segue-routing/segue/internal/base/text"
 	"github.com/segue-routing/segue/internal/router/labels"
 	"github.com/segue-routing/segue/internal/router/rib"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/srmpls"
-	"github.com/segue-routing/segue/tilfa"
 )
 
 // Check is a kind of finding.
@@ -63,16 +61,22 @@ type Finding struct {
 type auditor struct {
 	*baseline
 	findings []Finding
+	reported map[Finding]bool
+
+	tallies []tally // by the index of a router
+	// unusableAt has the indexes of the routers that have no label for a SID.
+	unusableAt map[unusableSID]*shortList[int]
+	// labelled has at least those loopbacks without a SID of their own that have one by a mapping.
+	labelled map[netip.Prefix]bool
 }
 
-// Audit runs all checks but the skipped ones. That for single points of failure takes as long as Rank.
+// Audit runs all checks but the skipped ones.
 func (n *Network) Audit(ctx context.Context, skipped []Check) (*Audit, error) {
-	b, err := n.newBaseline(ctx, Scenario{}, "routers")
+	a, err := n.newAuditor(ctx)
 	if err != nil {
 		return nil, err
 	}
 
-	a := auditor{baseline: b, findings: []Finding{}}
 	a.checkDuplicateIDs()
 	a.checkOneWayLinks()
 	a.checkPrefixSIDs()
@@ -81,8 +85,12 @@ func (n *Network) Audit(ctx context.Context, skipped []Check) (*Audit, error) {
 	a.checkMetrics()
 	a.checkCoverage()
 	for _, r := range n.Routers {
-		a.checkSRSupport(r)
 		a.checkRepairDepth(r)
+	}
+	if !slices.Contains(skipped, NoSR) {
+		if err := a.checkSRSupport(ctx); err != nil {
+			return nil, err
+		}
 	}
 	if !slices.Contains(skipped, SinglePoint) {
 		if err := a.checkSinglePoints(ctx); err != nil {
@@ -106,9 +114,27 @@ func (n *Network) Audit(ctx context.Context, skipped []Check) (*Audit, error) {
 	return audit, nil
 }
 
+// newAuditor computes every router as it is.
+func (n *Network) newAuditor(ctx context.Context) (*auditor, error) {
+	if err := n.checkSize("audit", mostRoutersForAudit); err != nil {
+		return nil, err
+	}
+	a := &auditor{reported: map[Finding]bool{}}
+	p := n.predict(&worker{}, Scenario{})
+	err := a.surveyRouters(ctx, p)
+	if err == nil {
+		a.baseline, err = p.asBaseline(ctx)
+	}
+	return a, err
+}
+
 // report adds a finding, unless it is there already.
 func (a *auditor) report(check Check, subject, format string, args ...any) {
-	a.findings = appendUnique(a.findings, Finding{Check: check, Subject: subject, Detail: fmt.Sprintf(format, args...)})
+	finding := Finding{Check: check, Subject: subject, Detail: fmt.Sprintf(format, args...)}
+	if !a.reported[finding] {
+		a.reported[finding] = true
+		a.findings = append(a.findings, finding)
+	}
 }
 
 // identifier is something that only one router should have.
@@ -165,23 +191,13 @@ func (a *auditor) checkOneWayLinks() {
 
 // checkPrefixSIDs reports the Prefix-SIDs that some router has no label for.
 func (a *auditor) checkPrefixSIDs() {
-	unusableAt := map[unusableSID][]string{}
-	for i, r := range a.Routers {
-		for _, u := range a.tables[i].unusableSIDs {
-			name := r.Name
-			if u.status == srmpls.OutOfRange {
-				name = fmt.Sprintf("%s (%s)", r, r.sr.SRGB)
-			}
-			unusableAt[u] = append(unusableAt[u], name)
-		}
-	}
-
-	for _, u := range slices.SortedFunc(maps.Keys(unusableAt), unusableSID.compare) {
+	withSRGB := func(i int) string { return fmt.Sprintf("%s (%s)", a.Routers[i], a.Routers[i].sr.SRGB) }
+	for _, u := range slices.SortedFunc(maps.Keys(a.unusableAt), unusableSID.compare) {
 		prefix := a.withOwners(u.prefix)
 		if u.status == srmpls.Collided {
 			a.report(SIDCollision, sidName(u.sid), "%s loses it to %s, and is routed without a label", prefix, a.withOwners(u.winner))
 		} else {
-			a.report(OutOfRange, sidName(u.sid), "that of %s is outside the SRGB of %s", prefix, text.JoinFirstFew(unusableAt[u]))
+			a.report(OutOfRange, sidName(u.sid), "that of %s is outside the SRGB of %s", prefix, a.unusableAt[u].join(withSRGB))
 		}
 	}
 }
@@ -238,62 +254,58 @@ func (r *Router) hasPrefixSID() bool {
 	return slices.ContainsFunc(r.memberships, func(m *membership) bool { return slices.ContainsFunc(m.Prefixes, hasSID) })
 }
 
-// checkSRSupport reports a router that cannot forward labels, and is on the way from one that can to a Prefix-SID.
-func (a *auditor) checkSRSupport(r *Router) {
-	if slices.ContainsFunc(r.memberships, func(m *membership) bool { return m.SR.Supports(a.family, spf.ShortestPath) }) {
-		return
-	}
+// checkSRSupport reports the routers that cannot forward labels, and are on the way from one that can to a Prefix-SID.
+func (a *auditor) checkSRSupport(ctx context.Context) error {
+	forwardsLabels := func(m *membership) bool { return m.SR.Supports(a.family, spf.ShortestPath) }
+	lacking := filter(a.Routers, func(r *Router) bool { return !slices.ContainsFunc(r.memberships, forwardsLabels) })
+	destinations := filter(a.Routers, (*Router).hasPrefixSID)
 
-	var s search
-	var pairs []string
-	for _, to := range a.Routers {
-		if to == r || !to.hasPrefixSID() {
-			continue
-		}
-		sources := s.withUpstream(a.baseline, int32(to.index), []int32{int32(r.index)})
-		for _, from := range a.routersAt(sources) {
-			if from != r && from.sr != nil {
-				pairs = append(pairs, from.Name+" to "+to.Name)
+	pairs := make([]shortList[[2]*Router], len(lacking))
+	err := a.inParallel(ctx, "routers without SR", len(lacking), func(w *worker, i int) {
+		r := lacking[i]
+		for _, to := range destinations {
+			if to == r {
+				continue
+			}
+			for _, source := range w.search.withUpstream(a.baseline, int32(to.index), []int32{int32(r.index)}) {
+				if from := a.Routers[source]; from != r && from.sr != nil {
+					pairs[i].add([2]*Router{from, to})
+				}
 			}
 		}
+	})
+
+	write := func(pair [2]*Router) string { return pair[0].Name + " to " + pair[1].Name }
+	for i, r := range lacking {
+		if pairs[i].count > 0 {
+			a.report(NoSR, r.Name, "it has no SR-MPLS, and is on the labelled paths from %s", pairs[i].join(write))
+		}
 	}
-	if len(pairs) > 0 {
-		a.report(NoSR, r.Name, "it has no SR-MPLS, and is on the labelled paths from %s", text.JoinFirstFew(pairs))
-	}
+	return err
 }
 
 // checkRepairDepth reports the routes that a router's maximum SID depth leaves without a repair.
 func (a *auditor) checkRepairDepth(r *Router) {
-	tooDeep := func(repair rib.Repair) bool { return repair.Kind == tilfa.None && repair.Reason == tilfa.TooDeep }
-	var destinations []rib.Destination
-	for destination, route := range a.tables[r.index].routes {
-		// The route for a prefix's label would only repeat that for the prefix.
-		if !route.FEC.IsValid() && slices.ContainsFunc(route.Repairs, tooDeep) {
-			destinations = append(destinations, destination)
-		}
-	}
-	if len(destinations) == 0 {
+	destinations := &a.tallies[r.index].tooDeep
+	if destinations.count == 0 {
 		return
 	}
-
-	// Prefixes say more than Adj-SIDs do, and so come first.
-	slices.SortFunc(destinations, func(x, y rib.Destination) int { return cmp.Or(cmp.Compare(x.Label, y.Label), x.Compare(y)) })
 	limit := "an SRv6 maximum SID depth"
 	if r.sr != nil {
 		limit = fmt.Sprint("its maximum SID depth of ", r.sr.MaxDepth)
 	}
-	a.report(RepairTooDeep, r.Name, "%s leaves no repair for %s", limit, firstFew(destinations))
+	a.report(RepairTooDeep, r.Name, "%s leaves no repair for %s", limit, destinations.join(rib.Destination.String))
 }
 
 func (a *auditor) checkSinglePoints(ctx context.Context) error {
-	ranking, err := a.rank(ctx, nil)
+	scores, err := a.singlePoints(ctx)
 	if err != nil {
 		return err
 	}
-	for _, score := range ranking.Failures {
+	for _, score := range scores {
 		if len(score.Isolated) > 0 {
 			a.report(SinglePoint, score.Failure, "it cuts off %s", firstFew(score.Isolated))
-		} else if score.Unreachable > 0 {
+		} else {
 			a.report(SinglePoint, score.Failure, "it parts %d pairs of routers", score.Unreachable)
 		}
 	}

@@ -3,41 +3,48 @@ package whatif
 import (
 	"context"
 	"slices"
+	"sync"
 )
 
 // baseline is a prediction in which every router has been computed, with indexes for comparing later predictions
 // with it. In comparisons, a router goes by its index in Network.Routers.
 type baseline struct {
 	*prediction
-	// upstream[to][r] has the neighbours that send their traffic for a destination to router r.
-	upstream [][][]int32
 	// reaches[to][from] is set if the two are a pair, and every equal-cost branch arrives.
 	reaches [][]bool
+	// These are for trying failures, and are made when first asked for.
+	graphs            func() []*graph
+	plainDestinations func() []*plainDestination
+	// transits goes by destination, and then by router. It is nil until findTransits.
+	transits [][]transit
 }
 
 // newBaseline computes every router after a scenario, and reports its progress under the name of the task.
 func (n *Network) newBaseline(ctx context.Context, scenario Scenario, task string) (*baseline, error) {
+	if err := n.checkSize("whatif", mostRoutersToReport); err != nil {
+		return nil, err
+	}
 	p := n.predict(&worker{}, scenario)
 	if err := p.computeAll(ctx, task); err != nil {
 		return nil, err
 	}
+	return p.asBaseline(ctx)
+}
 
-	size := len(n.Routers)
-	b := &baseline{prediction: p, upstream: make([][][]int32, size), reaches: make([][]bool, size)}
-	var s search
-	for to := range int32(size) {
-		b.upstream[to] = make([][]int32, size)
+// asBaseline adds the indexes to a prediction that has every router's next hops.
+func (p *prediction) asBaseline(ctx context.Context) (*baseline, error) {
+	size := len(p.Routers)
+	b := &baseline{prediction: p, reaches: make([][]bool, size), graphs: sync.OnceValue(p.newGraphs)}
+	b.plainDestinations = sync.OnceValue(b.findPlainDestinations)
+	err := p.inParallel(ctx, "destinations", size, func(w *worker, i int) {
+		to := int32(i)
 		b.reaches[to] = make([]bool, size)
-		s.reset(size)
+		w.search.reset(size)
 		for from := range int32(size) {
-			b.reaches[to][from] = p.isPair(from, to) && s.reaches(p, from, to)
-			for _, next := range p.nextSteps(from, to) {
-				neighbor := next.neighbor()
-				b.upstream[to][neighbor] = append(b.upstream[to][neighbor], from)
-			}
+			b.reaches[to][from] = p.isPair(from, to) && w.search.reaches(p, from, to)
 		}
-	}
-	return b, nil
+	})
+	return b, err
 }
 
 // neighbor returns the index of the router that a step leads to.

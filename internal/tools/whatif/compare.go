@@ -7,8 +7,6 @@ import "slices"
 type search struct {
 	marks []mark // by router
 	stack []int32
-	// delivered is the memory of phase.delivers.
-	delivered map[arrivalKey]bool
 }
 
 // mark is what a search has found out about a router.
@@ -54,19 +52,25 @@ func (s *search) withUpstream(b *baseline, to int32, routers []int32) []int32 {
 	}
 	s.reset(len(b.Routers))
 	var found []int32
-	add := func(routers []int32) {
-		for _, r := range routers {
-			if s.marks[r] == unseen {
-				s.marks[r] = passed
-				found = append(found, r)
-			}
+	add := func(r int32) {
+		s.marks[r] = passed
+		found = append(found, r)
+	}
+	for _, r := range routers {
+		if s.marks[r] == unseen {
+			add(r)
 		}
 	}
 
 	// The search is breadth first, and found is its queue.
-	add(routers)
 	for done := 0; done != len(found); done++ {
-		add(b.upstream[to][found[done]])
+		downstream := b.Routers[found[done]]
+		leadsThere := func(next step) bool { return next.to.Router == downstream }
+		for _, neighbor := range downstream.neighbors {
+			if s.marks[neighbor] == unseen && slices.ContainsFunc(b.nextSteps(neighbor, to), leadsThere) {
+				add(neighbor)
+			}
+		}
 	}
 	return found
 }
@@ -149,18 +153,20 @@ func (s *search) changedPaths(b *baseline, later *prediction, to int32, changed 
 
 // unrepaired returns those of the affected sources whose packets no repair saves, though convergence will.
 func (w *worker) unrepaired(b *baseline, later *prediction, to int32, affected []int32) []int32 {
-	s := &w.search
-	if s.delivered == nil {
-		s.delivered = map[arrivalKey]bool{}
+	if len(affected) == 0 {
+		return nil
 	}
-	clear(s.delivered)
+	s := &w.search
 	s.reset(len(later.Routers))
+	w.delivery.start(w.repairing(b.prediction, later), b, to, affected)
 
-	repairing := w.repairing(b.prediction, later)
 	var sources []int32
 	for _, from := range affected {
-		recovers := b.reaches[to][from] && later.isPair(from, to) && s.reaches(later, from, to)
-		if recovers && !repairing.delivers(plainPacket(later.Routers[from], later.Routers[to]), s.delivered, 0) {
+		if !b.reaches[to][from] || !later.isPair(from, to) {
+			continue
+		}
+		isLost := !w.delivery.arrives(plainPacket(later.Routers[from], later.Routers[to]), 0)
+		if isLost && s.reaches(later, from, to) {
 			sources = append(sources, from)
 		}
 	}

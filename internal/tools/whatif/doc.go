@@ -1,9 +1,9 @@
 // Package whatif predicts what every router of a network does, now and after a change. It is behind the commands
 // trace, whatif, audit and show topology.
 //
-// The package has no routing logic of its own. A change is made by amending LSPs and LSAs. The protocol's engine
-// computes from the amended database as each router in turn, and package resolve makes that router's tables,
-// just as in the daemon.
+// A change is made by amending LSPs and LSAs. The protocol's engine computes from the amended database as each router
+// in turn, and package resolve makes that router's tables, just as in the daemon. The package's only routing logic of
+// its own is some shortcuts for trying every failure, which leave to the engines whatever they do not apply to.
 //
 // # How the types fit
 //
@@ -32,15 +32,21 @@
 //	border.go               what border routers then advertise; virtual links (RFC 2328 15)
 //	worker.go               computing as each router, on every CPU
 //	nexthops.go, tables.go  a router's next hops, which are cheap, and its whole tables
+//	packed.go               tables in a few bytes for each route, so that every router's can be kept
 //	forwarding.go           what one router does with a packet
 //	baseline.go, compare.go what differs between two predictions
 //	failure.go              one more failure, computing only what it can have changed
+//	graph.go, reroute.go    an area as plain arcs; the next hops after a failure, by destination
+//	transit.go              whether packets arrive before the routers converge, with few look-ups in their tables
+//	cuts.go                 the failures that part routers, without predicting the others
+//	limits.go               the sizes of network that are refused
 //
 // Reporting:
 //
 //	trace.go, journey.go    one packet's way
 //	impact.go, rank.go      what a scenario does, and what each single failure would do
 //	audit.go, topology.go   what is wrong already, and what there is
+//	tally.go                what the audit keeps of each router's tables
 //	warnings.go             what works, but is probably not what was meant
 //	audit_algorithm.go      what is wrong with a Flexible Algorithm
 //	traceset.go             every trace at once, for the page that package picture draws

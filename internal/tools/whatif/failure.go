@@ -19,18 +19,21 @@ func (w *worker) addFailure(b *baseline, f Failure, withTables bool) afterFailur
 	affected := w.search.affected(b, p)
 	recomputed := w.toRecompute(b, p, affected, withTables)
 
+	copy(p.nextHops, b.nextHops)
+	copy(p.tables, b.tables)
+
+	// destinationsOf has, for each router, those that are left to its engine.
 	destinationsOf := make([][]int32, len(p.Routers))
 	for to, sources := range recomputed {
-		if p.Routers[to] == f.Router && !withTables {
-			continue // no pair has the failed router as its destination
+		// No pair has the failed router as its destination.
+		if !withTables && (p.Routers[to] == f.Router || w.reroute(b, p, int32(to), sources)) {
+			continue
 		}
 		for _, from := range sources {
 			destinationsOf[from] = append(destinationsOf[from], int32(to))
 		}
 	}
 
-	copy(p.nextHops, b.nextHops)
-	copy(p.tables, b.tables)
 	compute := w.computeOnDemand
 	if withTables {
 		compute = w.compute
@@ -41,12 +44,22 @@ func (w *worker) addFailure(b *baseline, f Failure, withTables bool) afterFailur
 			continue
 		}
 		network := compute(p, r).Network
-		p.nextHops[i] = p.updateNextHops(b.nextHops[i], r, network, destinations)
+		p.reviseNextHops(r, network, destinations)
 		if withTables {
 			p.tables[i] = p.partialTable(w, r, network, destinations, &b.tables[i])
 		}
 	}
 	return afterFailure{prediction: p, affected: affected, recomputed: recomputed}
+}
+
+// reroute revises the next hops of some sources without their engines, and reports whether it could.
+func (w *worker) reroute(b *baseline, p *prediction, to int32, sources []int32) (done bool) {
+	plain := b.plainDestinations()[to]
+	if len(sources) == 0 || plain == nil {
+		return len(sources) == 0
+	}
+	w.rerouting.start(b, p, to, plain)
+	return w.rerouting.run(sources)
 }
 
 // toRecompute returns, for each destination, the routers whose routes a failure may have changed.
@@ -61,7 +74,9 @@ func (w *worker) toRecompute(b *baseline, p *prediction, affected [][]int32, wit
 	}
 	losing := make([][]int32, len(affected))
 	for to, routers := range affected {
-		losing[to] = w.search.losingNextHops(b, p, int32(to), routers)
+		if len(routers) > 0 {
+			losing[to] = w.search.losingNextHops(b, p, int32(to), routers)
+		}
 	}
 	return losing
 }

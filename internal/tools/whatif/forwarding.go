@@ -143,29 +143,6 @@ func (ph phase) move(at arrival) move {
 	return move{departures: departures, repair: repair}
 }
 
-// delivers reports whether no branch of a packet's way is dropped or loops. It keeps its results in known, which
-// may be used again for the same phase and destination. The first call has depth 0.
-func (ph phase) delivers(at arrival, known map[arrivalKey]bool, depth int) bool {
-	key := at.key()
-	if result, seen := known[key]; seen || depth > ttl {
-		return result
-	}
-
-	// A branch that leads back here is a loop, and must find this result.
-	known[key] = false
-	m := ph.move(at)
-	if m.fate == Dropped {
-		return false
-	}
-	for _, d := range m.departures {
-		if !ph.delivers(d.arrival, known, depth+1) {
-			return false
-		}
-	}
-	known[key] = true
-	return true
-}
-
 // forwarder is a router's data plane in one phase. It implements forward.Router.
 type forwarder struct {
 	*Router

@@ -103,6 +103,9 @@ func (n *Network) Impact(ctx context.Context, s Scenario) (*Impact, error) {
 	affected := w.search.affected(planned, after)
 	loops := map[string]*MicroLoop{}
 	for _, to := range n.allIndexes() {
+		if ctx.Err() != nil {
+			return nil, context.Cause(ctx)
+		}
 		im.addChangedPaths(w, now, after, to)
 		unrepaired := w.unrepaired(planned, after, to, affected[to])
 		im.Dropped = w.repairing(planned.prediction, after).appendLoss(im.Dropped, to, unrepaired)
@@ -111,6 +114,7 @@ func (n *Network) Impact(ctx context.Context, s Scenario) (*Impact, error) {
 		// The routers converge twice: on the planned changes, and then on the failures.
 		im.addLoops(w, loops, now, planned.prediction, to)
 		im.addLoops(w, loops, planned, after, to)
+		n.showProgress("destinations compared", int(to)+1, len(n.Routers))
 	}
 	im.sortWorstFirst()
 	return im, nil
@@ -173,13 +177,17 @@ func (ph phase) appendLoss(losses []Loss, to int32, sources []int32) []Loss {
 // lostPrefixes returns the prefixes that surviving routers no longer have a route to, the most widely lost first.
 func lostPrefixes(before, after *prediction) []LostPrefix {
 	lostAt := map[netip.Prefix][]*Router{}
+	// Routers share their lists, so few pairs of lists have to be compared.
+	differences := map[[2]*netip.Prefix][]netip.Prefix{}
 	for i, r := range before.Routers {
-		kept := map[netip.Prefix]bool{}
-		for _, prefix := range after.tables[i].reachable {
-			kept[prefix] = true
+		had := before.tables[i].reachable
+		has := after.tables[i].reachable
+		lists := [2]*netip.Prefix{identity(had), identity(has)}
+		if _, compared := differences[lists]; !compared {
+			differences[lists] = without(had, has)
 		}
-		for _, prefix := range before.tables[i].reachable {
-			if !kept[prefix] && !after.isDown(r) {
+		for _, prefix := range differences[lists] {
+			if !after.isDown(r) {
 				lostAt[prefix] = append(lostAt[prefix], r)
 			}
 		}
@@ -202,13 +210,19 @@ func lostPrefixes(before, after *prediction) []LostPrefix {
 	return lost
 }
 
-// installedRoute returns one router's route to another, or nil if that does not leave by a link. It needs computeAll.
+// installedRoute returns one router's route to another, but for its destination and labels. It is nil if the route does not
+// leave by a link. It needs computeAll.
 func (p *prediction) installedRoute(from, to int32) *rib.Route {
 	if len(p.nextSteps(from, to)) == 0 {
 		return nil
 	}
-	f := forwarder{table: &p.tables[from], links: p}
-	return f.Match(p.Routers[to].Address)
+	for _, bits := range p.prefixLengths[p.family] {
+		prefix, _ := p.Routers[to].Address.Prefix(bits)
+		if route, _ := p.tables[from].pattern(rib.Destination{Prefix: prefix}); route != nil {
+			return route
+		}
+	}
+	return nil
 }
 
 // addProtectionLosses adds the routes to a destination whose repairs cover less than they did.

@@ -111,3 +111,18 @@ func (n *Network) nameLinks() {
 		}
 	}
 }
+
+// findNeighbors lists, for each router, the others on its links.
+func (n *Network) findNeighbors() {
+	for _, r := range n.Routers {
+		for _, near := range r.ends {
+			for _, far := range near.Link.Ends {
+				if far != near {
+					r.neighbors = append(r.neighbors, int32(far.Router.index))
+				}
+			}
+		}
+		slices.Sort(r.neighbors)
+		r.neighbors = slices.Compact(r.neighbors)
+	}
+}

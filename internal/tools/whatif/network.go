@@ -46,6 +46,13 @@ type Network struct {
 	prefixLengths [2][]int
 	// linkSubnets has the subnets of the links, but for those that hold a router's Address.
 	linkSubnets map[netip.Prefix]bool
+	// advertised has every prefix of every router, and addresses each Address, in order.
+	advertised map[netip.Prefix]bool
+	addresses  []netip.Addr
+	// prefixNumbers has the place in a packed table of each prefix that can have one.
+	prefixNumbers map[netip.Prefix]int32
+	// familiesShareLabels is set if the labels of the other address family may matter.
+	familiesShareLabels bool
 }
 
 // Load picks the domain that the options ask for, and finds its routers and links. It sorts domains. It fails if
@@ -72,6 +79,7 @@ func Load(domains []*record.Domain, options Options) (*Network, error) {
 	}
 
 	n.addLinks()
+	n.findNeighbors()
 	n.inferLocalState()
 	n.findDefinitions()
 	n.addAddresses()
@@ -174,11 +182,11 @@ func (n *Network) nameRouters() {
 
 // allIndexes returns the index of every router.
 func (n *Network) allIndexes() []int32 {
-	all := make([]int32, len(n.Routers))
-	for i := range all {
-		all[i] = int32(i)
+	indexes := make([]int32, len(n.Routers))
+	for i := range indexes {
+		indexes[i] = int32(i)
 	}
-	return all
+	return indexes
 }
 
 func (n *Network) routersAt(indexes []int32) []*Router {

@@ -62,14 +62,20 @@ func (n *Network) predict(w *worker, s Scenario) *prediction {
 	return p
 }
 
-// computeAll fills in every router's next hops and tables.
+// computeAll fills in every router's next hops, and its packed tables.
 func (p *prediction) computeAll(ctx context.Context, task string) error {
-	all := p.allIndexes()
-	return p.inParallel(ctx, task, len(all), func(w *worker, i int) {
+	return p.computeEach(ctx, task, func(w *worker, r *Router, computed *spf.Network) {
+		p.tables[r.index] = w.packedTable(p, r, computed)
+	})
+}
+
+// computeEach fills in every router's next hops, and lets the caller take more from its computation, on every CPU.
+func (p *prediction) computeEach(ctx context.Context, task string, take func(*worker, *Router, *spf.Network)) error {
+	return p.inParallel(ctx, task, len(p.Routers), func(w *worker, i int) {
 		r := p.Routers[i]
-		network := w.compute(p, r).Network
-		p.nextHops[i] = p.updateNextHops(nextHopTable{}, r, network, all)
-		p.tables[i] = p.newTable(r, network, p.linkSubnets)
+		computed := w.compute(p, r).Network
+		p.nextHops[i] = p.newNextHops(r, computed)
+		take(w, r, computed)
 	})
 }
 

@@ -38,6 +38,9 @@ func (n *Network) Rank(ctx context.Context, s Scenario) (*Ranking, error) {
 
 // rank scores every failure that can still happen. If traces is not nil, it fills in the case of each one too.
 func (b *baseline) rank(ctx context.Context, traces *TraceSet) (*Ranking, error) {
+	if err := b.findTransits(ctx); err != nil {
+		return nil, err
+	}
 	failures := b.remainingFailures()
 	scores := make([]Score, len(failures))
 	err := b.inParallel(ctx, "failures", len(failures), func(w *worker, i int) {

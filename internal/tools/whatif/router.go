@@ -21,6 +21,7 @@ type Router struct {
 	index       int
 	key         spf.Key
 	ends        []*End
+	neighbors   []int32 // the indexes of the routers on its links, in order
 	memberships []*membership
 	// hasUnknownAreas is set if the router is also in an area that the database lacks.
 	hasUnknownAreas bool

@@ -51,6 +51,9 @@ type Moves map[int][]int
 // TraceAll traces every pair of routers through every single failure, and ranks those failures. A scenario that is
 // not empty becomes the last case.
 func (n *Network) TraceAll(ctx context.Context, s Scenario) (*TraceSet, *Ranking, error) {
+	if err := n.checkSize("the page", mostRoutersOnPage); err != nil {
+		return nil, nil, err
+	}
 	b, err := n.newBaseline(ctx, Scenario{}, "routers")
 	if err != nil {
 		return nil, nil, err

@@ -8,7 +8,6 @@ import (
 
 	"github.com/segue-routing/segue/internal/base/text"
 	"github.com/segue-routing/segue/spf/inet"
-	"github.com/segue-routing/segue/tilfa"
 )
 
 // This file has the audit's checks for what works, but is probably not what was meant.
@@ -16,33 +15,49 @@ import (
 // checkLoopbackSIDs reports the loopback addresses that have neither a Prefix-SID nor a mapping. An address family in
 // which nothing has a SID is taken to be meant so, unless it is the one that the reports are about.
 func (a *auditor) checkLoopbackSIDs() {
-	hasSID := map[netip.Prefix]bool{}
 	var labelled inet.FamilySet
-	for i, r := range a.Routers {
-		labelled[a.family] = labelled[a.family] || r.sr != nil
-		for _, route := range a.tables[i].routes {
-			hasSID[route.FEC] = true
-		}
-		for _, unusable := range a.tables[i].unusableSIDs {
-			hasSID[unusable.prefix] = true
-		}
-		for _, m := range r.memberships {
-			for _, prefix := range m.Prefixes {
-				if len(prefix.SIDs) > 0 {
-					hasSID[prefix.Prefix] = true
-					labelled[inet.FamilyOf(prefix.Prefix.Addr())] = true
-				}
-			}
-		}
+	labelled[a.family] = slices.ContainsFunc(a.Routers, func(r *Router) bool { return r.sr != nil })
+	for prefix := range a.prefixesWithOwnSID() {
+		labelled[inet.FamilyOf(prefix.Addr())] = true
 	}
 
+	withoutOwnSID := a.loopbacksWithoutOwnSID()
 	for _, r := range a.Routers {
 		for _, loopback := range r.loopbacks() {
-			if labelled[inet.FamilyOf(loopback.Addr())] && !hasSID[loopback] {
+			if labelled[inet.FamilyOf(loopback.Addr())] && withoutOwnSID[loopback] && !a.labelled[loopback] {
 				a.report(LoopbackWithoutSID, r.Name, "%s has no Prefix-SID, so traffic to it has no label", loopback)
 			}
 		}
 	}
+}
+
+// prefixesWithOwnSID returns those that some router advertises with one.
+func (n *Network) prefixesWithOwnSID() map[netip.Prefix]bool {
+	prefixes := map[netip.Prefix]bool{}
+	for _, r := range n.Routers {
+		for _, m := range r.memberships {
+			for _, prefix := range m.Prefixes {
+				if len(prefix.SIDs) > 0 {
+					prefixes[prefix.Prefix] = true
+				}
+			}
+		}
+	}
+	return prefixes
+}
+
+// loopbacksWithoutOwnSID returns those that have a label only if a mapping server gives them one.
+func (n *Network) loopbacksWithoutOwnSID() map[netip.Prefix]bool {
+	hasSID := n.prefixesWithOwnSID()
+	loopbacks := map[netip.Prefix]bool{}
+	for _, r := range n.Routers {
+		for _, loopback := range r.loopbacks() {
+			if !hasSID[loopback] {
+				loopbacks[loopback] = true
+			}
+		}
+	}
+	return loopbacks
 }
 
 // loopbacks returns the router's own host prefixes that stand for it.
@@ -88,25 +103,12 @@ func (a *auditor) checkCoverage() {
 		return
 	}
 	for _, r := range a.Routers {
-		prefixes, protected := 0, 0
-		var reasons []string
-		for _, route := range a.tables[r.index].routes {
-			if route.IsLabel() || len(route.NextHops) == 0 || route.SID != nil {
-				continue
-			}
-			prefixes++
-			if route.Protected() {
-				protected++
-			}
-			for _, repair := range route.Repairs {
-				if repair.Kind == tilfa.None {
-					reasons = appendUnique(reasons, repair.Reason.String())
-				}
-			}
-		}
+		tally := &a.tallies[r.index]
+		prefixes, protected := tally.prefixes, tally.protected
 		if 100*protected >= enoughCoverage*prefixes {
 			continue
 		}
+		reasons := toStrings(tally.reasons)
 		slices.Sort(reasons)
 		if !r.hasFastReroute() {
 			reasons = []string{"it has no fast reroute"}

@@ -2,6 +2,7 @@ package whatif
 
 import (
 	"context"
+	"net/netip"
 	"runtime"
 	"slices"
 	"sync"
@@ -17,7 +18,15 @@ type worker struct {
 	// standIns has one for each set of areas that a router has been in so far.
 	standIns []*standIn
 	preview  resolve.Preview
+	survey   resolve.Survey
+	packer   packer
 	search   search
+	delivery delivery
+	// rerouting is the memory of the search that takes the place of the engines after a failure.
+	rerouting rerouting
+	// reachable has the last few lists of reachable prefixes, for other routers to share, and room for the next.
+	reachable     [][]netip.Prefix
+	nextReachable []netip.Prefix
 }
 
 // standIn is a protocol engine that can compute as any router which is in exactly these areas.
@@ -68,13 +77,10 @@ func (n *Network) inParallel(ctx context.Context, task string, items int, do fun
 	var progressLock sync.Mutex
 	var done int
 	reportOneDone := func() {
-		if n.Progress == nil {
-			return
-		}
 		progressLock.Lock()
 		defer progressLock.Unlock()
 		done++
-		n.Progress(task, done, items)
+		n.showProgress(task, done, items)
 	}
 
 	var group sync.WaitGroup
@@ -94,4 +100,10 @@ func (n *Network) inParallel(ctx context.Context, task string, items int, do fun
 	}
 	group.Wait()
 	return context.Cause(ctx)
+}
+
+func (n *Network) showProgress(task string, done, total int) {
+	if n.Progress != nil {
+		n.Progress(task, done, total)
+	}
 }

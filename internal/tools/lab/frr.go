@@ -24,7 +24,8 @@ const (
 	wholeFile     = "frr.conf"
 	remainderFile = "remaining.conf"
 	refusalFile   = "refusal"
-	frrFolder     = "frr" // FRR's sockets
+	planeFile     = "dataplane" // for a later switch, which has not read the lab's file
+	frrFolder     = "frr"       // FRR's sockets
 	frrPIDs       = "frr-pids"
 	vtyshFile     = "bin/vtysh"
 )
@@ -64,13 +65,15 @@ func findFRR() (folder, vtysh string, err error) {
 		}
 		return "", "", errors.New("FRR's vtysh is not on the PATH")
 	}
-	return "", "", fmt.Errorf("FRR's zebra is not in %s: install FRR, or name its folder in SEGUE_FRR", strings.Join(folders, " or "))
+	tried := strings.Join(folders, " or ")
+	return "", "", fmt.Errorf("FRR's zebra is not in %s: install FRR, or name its folder in SEGUE_FRR", tried)
 }
 
 // prepareImported writes the files that let a router run as either program, and does what its host would have done.
 func (l *Lab) prepareImported(r *topology.Router) error {
 	files := map[string][]byte{
 		wholeFile: r.Imported.Whole, remainderFile: r.Imported.Remainder, refusalFile: []byte(r.Imported.Refusal),
+		planeFile: []byte(r.Dataplane),
 	}
 	for name, content := range files {
 		if len(content) == 0 {
@@ -108,6 +111,9 @@ func (l *Lab) Switch(ctx context.Context, router string, to topology.Program) er
 
 	if to == topology.RunFRR {
 		return l.startFRR(ctx, router, wholeFile)
+	}
+	if plane, err := os.ReadFile(l.File(router, planeFile)); err == nil && l.flags == nil {
+		l.flags = map[string][]string{router: {"--dataplane", string(plane)}}
 	}
 	if err := l.Start(ctx, router); err != nil {
 		return err
@@ -168,7 +174,8 @@ func (l *Lab) makeFRRFolder(router, vtysh string) error {
 	uid, _ := strconv.Atoi(owner.Uid)
 	gid, _ := strconv.Atoi(owner.Gid)
 	folder := l.File(router, frrFolder)
-	script := fmt.Sprintf("#!/bin/sh\nexec '%s' --vty_socket %s --config_dir %[2]s \"$@\"\n", strings.ReplaceAll(vtysh, "'", `'\''`), folder)
+	quoted := "'" + strings.ReplaceAll(vtysh, "'", `'\''`) + "'"
+	script := fmt.Sprintf("#!/bin/sh\nexec %s --vty_socket %s --config_dir %[2]s \"$@\"\n", quoted, folder)
 	return errors.Join(
 		os.RemoveAll(folder), os.Mkdir(folder, 0o750), os.Chown(folder, uid, gid),
 		os.WriteFile(filepath.Join(folder, "vtysh.conf"), nil, 0o644),

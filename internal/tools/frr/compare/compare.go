@@ -125,7 +125,8 @@ func (r *route) dropLabels() {
 	}
 }
 
-// dropLDPLabels takes FRR's labels off the routes to which segue gives none. Those come from LDP's peers, which have no stand-ins.
+// dropLDPLabels takes FRR's labels off the routes to which segue gives none. Those come from LDP's peers, which
+// have no stand-ins.
 func dropLDPLabels(theirs, ours table) {
 	for destination, r := range ours {
 		isLabelled := slices.ContainsFunc(r.hops, func(h hop) bool { return len(h.labels) > 0 })
@@ -139,7 +140,7 @@ func differences(theirs, ours table, notes []string) *Result {
 	all := maps.Clone(ours)
 	maps.Copy(all, theirs)
 	inOrder := func(a, b rib.Destination) int {
-		return cmp.Or(cmp.Compare(a.Label, b.Label), a.Prefix.Addr().Compare(b.Prefix.Addr()), cmp.Compare(a.Prefix.Bits(), b.Prefix.Bits()))
+		return cmp.Or(cmp.Compare(a.Label, b.Label), a.Prefix.Compare(b.Prefix))
 	}
 
 	result := &Result{Differences: []Difference{}, Notes: append([]string{}, notes...)}
@@ -148,8 +149,8 @@ func differences(theirs, ours table, notes []string) *Result {
 		switch {
 		case all[destination] == nil: // It is connected, or is BGP's.
 			continue
-		case destination.IsLabel() && frr == nil && len(segue.hops) == 0: // FRR has its own SID only if that is not popped before it.
-			continue
+		case destination.IsLabel() && frr == nil && len(segue.hops) == 0:
+			continue // FRR has its own SID only if that is not popped before it.
 		case destination.IsLabel():
 			result.Labels++
 		default:

@@ -88,7 +88,9 @@ func (s *simulation) readLSPs(output string, level packet.Level, names hostnames
 }
 
 // withHostname drops the routers of a printed name that the list has passed. An LSP that has the whole name may pass more.
-func withHostname(ids []packet.SystemID, names hostnames, whole string, current map[string]int, printed string) []packet.SystemID {
+func withHostname(
+	ids []packet.SystemID, names hostnames, whole string, current map[string]int, printed string,
+) []packet.SystemID {
 	at := min(max(current[printed], 1), len(ids)) - 1
 	if skipped := slices.IndexFunc(ids[at:], func(id packet.SystemID) bool { return names[id] == whole }); skipped > 0 {
 		at += skipped

@@ -140,7 +140,8 @@ func (in *ospfInstance) longestWait() (longest time.Duration) {
 
 // overhear looks at a packet of segue's. A stand-in describes an empty database (RFC 2328 10.8), and floods its own later.
 func (in *ospfInstance) overhear(s *simulation, from *sim.Port, to netip.Addr, p *packet.Packet) {
-	at := slices.IndexFunc(in.neighbors, func(n *ospfNeighbor) bool { return n.port == from && (to.IsMulticast() || to == n.address) })
+	hears := func(n *ospfNeighbor) bool { return n.port == from && (to.IsMulticast() || to == n.address) }
+	at := slices.IndexFunc(in.neighbors, hears)
 	if at < 0 || p.Version != in.version {
 		return
 	}

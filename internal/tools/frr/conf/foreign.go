@@ -18,14 +18,13 @@ type signature struct {
 
 var signatures = sync.OnceValue(func() []signature {
 	const quad = `\d+\.\d+\.\d+\.\d+`
+	const cisco, junos = "it looks like a Cisco router's", "it looks like that of Junos or VyOS"
 	return []signature{
 		{regexp.MustCompile(`^(bgpd|ospfd|isisd|vtysh_enable)=`), "it is FRR's list of daemons, so leave it out"},
-		{
-			regexp.MustCompile(`^(version \d+\.\d+$|boot-start-marker|ip(v4)? address ` + quad + ` 255\.|network ` + quad + ` ` + quad + `)`),
-			"it looks like a Cisco router's",
-		},
+		{regexp.MustCompile(`^(version \d+\.\d+$|boot-start-marker)`), cisco},
+		{regexp.MustCompile(`^(ip(v4)? address|network) ` + quad + ` ` + quad), cisco},
 		{regexp.MustCompile(`^(protocol (device|kernel|ospf|bgp|static)\b.*\{|router id .*;)`), "it looks like BIRD's"},
-		{regexp.MustCompile(`^(set (protocols|interfaces|system) |(protocols|interfaces|system) \{)`), "it looks like that of Junos or VyOS"},
+		{regexp.MustCompile(`^(set (protocols|interfaces|system) |(protocols|interfaces|system) \{)`), junos},
 		{
 			regexp.MustCompile(`^(\{|<[?\w]|---$|(routing|interfaces|system|ietf-)[\w/:-]*:( |$))`),
 			"it looks like JSON, XML or YAML; segue check reads segue's own files",

@@ -140,7 +140,8 @@ func (t *translation) shareDefinitions() {
 	// A block that only holds what is left to FRR has not been translated itself.
 	for _, line := range t.top {
 		isKept := func(inner *conf.Line) bool { return inner.Verdict == conf.Left || inner.Verdict == conf.LeftRunning }
-		if line.Verdict == conf.Translated && !isDefinition(line) && len(line.Body) > 0 && len(line.Body.Where(isKept)) == len(line.Body) {
+		isAllKept := len(line.Body) > 0 && len(line.Body.Where(isKept)) == len(line.Body)
+		if line.Verdict == conf.Translated && !isDefinition(line) && isAllKept {
 			line.Verdict = conf.Left
 		}
 	}

@@ -103,7 +103,7 @@ func (t *translation) onlySetsSource(line *conf.Line) bool {
 func (t *translation) preferSource(line *conf.Line, isConditional bool) {
 	family := inet.FamilyOf(line.Addr())
 	if first := t.sources[family]; first != nil && first.Addr() != line.Addr() {
-		line.Judge(conf.Unsupported, "segue has one source address for all its routes, and line "+decimal(first.Position.Line)+" has another")
+		line.Judge(conf.Unsupported, "segue has one source for all its routes, and "+first.Position.String()+" has another")
 		return
 	}
 	t.sources[family] = line

@@ -248,7 +248,8 @@ func (t *translation) declareRIB(origin *conf.Line, family inet.Family) string {
 
 // topologyOf returns the topology that a line names, with "standard" spelt as what it stands for.
 func topologyOf(line *conf.Line) string {
-	return cmp.Or(line.Which("ipv6-unicast", "ipv4-mgmt", "ipv6-mgmt", "ipv4-multicast", "ipv6-multicast", "ipv6-dstsrc"), "ipv4-unicast")
+	named := line.Which("ipv6-unicast", "ipv4-mgmt", "ipv6-mgmt", "ipv4-multicast", "ipv6-multicast", "ipv6-dstsrc")
+	return cmp.Or(named, "ipv4-unicast")
 }
 
 func (t *translation) writeTopologies(in *isisInstance) {

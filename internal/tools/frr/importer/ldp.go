@@ -114,7 +114,8 @@ func (t *translation) writeLDPFamily(in *ldpInstance, block *conf.Block) {
 		writeHelloTimers(entry, "", each.Lines, "discovery hello")
 	}
 	for _, line := range block.Each("neighbor targeted", func(l *conf.Line) string { return l.Addr().String() }) {
-		in.because(line).entry("discovery/targeted/address-families/"+family.String()+"/target", "adjacent-address", line.Addr().String())
+		targeted := in.because(line).at("discovery/targeted/address-families/" + family.String())
+		targeted.entry("target", "adjacent-address", line.Addr().String())
 	}
 	if line := block.Last("discovery targeted-hello accept"); line != nil {
 		t.acceptTargeted(in, line, family)

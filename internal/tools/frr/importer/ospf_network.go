@@ -50,7 +50,8 @@ func (t *translation) joinOSPF(v ospfVersion, instances []*ospfInstance) {
 		for _, m := range t.coveredByNetworks(in) {
 			join(in, m)
 		}
-		if in.vrf != "" && len(in.members) == 0 && slices.ContainsFunc(t.links, func(l *link) bool { return !l.knowsVRF && joined[l] != nil }) {
+		isGuessed := func(l *link) bool { return !l.knowsVRF && joined[l] != nil }
+		if in.vrf != "" && len(in.members) == 0 && slices.ContainsFunc(t.links, isGuessed) {
 			in.Opener().Judge(conf.Unsupported, unknownVRF)
 		}
 	}

@@ -11,6 +11,7 @@
 //	settings_test.go                   the host's sysctls, and its router advertisements
 //	foreign_test.go                    other programs' routes, and the ways in which they end
 //	appearance_test.go, bgp_test.go    how routes look in the kernel, and the programs that read them there
+//	import_test.go                     rings that move from FRR to segue, and segue compare
 //	service_test.go                    systemd and containers
 //	upgrade_test.go                    segue upgrade; upgrade_neighbours_test.go has it beside FRR and BIRD
 //	panic_test.go, trap_test.go        faults inside the daemon, and how tests cause them

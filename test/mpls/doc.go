@@ -11,6 +11,7 @@
 //	nsr_test.go                             a kill with non-stop routing, likewise
 //	frr_test.go                             mixed networks with FRR
 //	flex_algo_frr_test.go                   the same, in Flexible Algorithms
+//	import_test.go                          a ring that moves from FRR to segue
 //	ldp_sr_test.go                          LDP beside SR: joining them, migrating, synchronisation and remote LFA
 //	vrf_test.go                             VRFs, which such a kernel has too
 //	bgp_test.go                             BGP over labelled routes, and other programs' labels

@@ -31,7 +31,6 @@ func importFiles(t *testing.T, name, more string) *importer.Result {
 // lacking is the lines of FRR's test networks that ask for what segue does not have.
 var lacking = map[string][]string{
 	"bfd_topo3":               {"ip route", "ipv6 route"}, // with BFD
-	"isis_sr_te_topo1":        {"segment-list", "policy"},
 	"ldp_sync_ospf_topo1":     {"l2vpn"},
 	"ospf_metric_propagation": {"set min-metric", "set max-metric"},
 }

@@ -15,6 +15,7 @@
 //	frr_ldp.go   its LDP
 //	ldp_peer.go  an LDP speaker that the test plays
 //	frr10.go     FRR 10, for SRv6
+//	migration.go replacing FRR by segue, router by router
 //	bird.go      BIRD's OSPF
 //	bgp.go       their BGP beside segue, as the manual configures it
 //	traffic.go   TCP between routers, captures of links, and offloads

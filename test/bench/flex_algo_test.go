@@ -43,7 +43,7 @@ func (p *player) link(node, nth int, metric uint32) playedLink {
 	if nth >= len(p.edges[node]) {
 		return l // It leads to the router under test.
 	}
-	if group := (7*node + nth) % 31; group < p.algorithms {
+	if group := (7*node + nth) % 31; group < p.algorithms || p.policies && group < 4 {
 		l.groups = 1 << group
 	}
 	if p.avoided == node {

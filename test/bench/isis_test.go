@@ -112,11 +112,11 @@ func (s *isisSpeaker) describe(node int, sequence uint32, penalty int) (lsps []a
 		if s.sr {
 			l.Sub = packet.TLVs{packet.AdjSID{Flags: packet.AdjValue | packet.AdjLocal, SID: packet.SID{Value: uint32(firstAdjSID + i), IsLabel: true}}}
 		}
-		if s.algorithms > 0 {
+		if s.algorithms > 0 || s.policies {
 			played := s.link(node, i, l.Metric)
 			delay := packet.Measurement{Value: played.delay}
 			l.Sub = append(l.Sub, packet.ApplicationAttributes{
-				Applications: packet.NewApplications(packet.AppFlexAlgo),
+				Applications: packet.NewApplications(packet.AppFlexAlgo, packet.AppSRPolicy),
 				Sub:          packet.TLVs{packet.AdminGroup(played.groups), packet.DelayRange{Min: delay, Max: delay}},
 			})
 		}

@@ -27,6 +27,8 @@ type network struct {
 	prefixes int // of each router
 	// algorithms is how many Flexible Algorithms its routers take part in. They then have one prefix each.
 	algorithms int
+	// policies is set if its links have attributes for SR policies.
+	policies bool
 }
 
 func (n *network) connect(a, b, metric int) {

@@ -156,17 +156,17 @@ func (s *ospfSpeaker) describe(node int, sequence uint32, penalty int) (lsas []a
 			add(packet.ExtendedPrefixLSA, packet.ID(nth+1), prefix)
 		}
 	}
-	if !s.sr || sequence > 1 && s.algorithms == 0 {
+	if !s.sr || sequence > 1 && s.algorithms == 0 && !s.policies {
 		return lsas
 	}
 	for i, tlv := range links {
 		l := *tlv.(*packet.Link)
 		l.Sub = packet.TLVs{&packet.AdjSID{Flags: packet.AdjValue | packet.AdjLocal, SID: packet.SID{Value: uint32(firstAdjSID + i), IsLabel: true}}}
-		if s.algorithms > 0 {
+		if s.algorithms > 0 || s.policies {
 			played := s.link(node, i, uint32(l.Metric))
 			delay := packet.Measurement{Value: played.delay}
 			attributes := packet.TLVs{new(packet.AdminGroup(played.groups)), &packet.DelayRange{Min: delay, Max: delay}}
-			l.Sub = append(l.Sub, packet.NewApplicationAttributes(packet.ForFlexAlgo, attributes))
+			l.Sub = append(l.Sub, packet.NewApplicationAttributes(packet.ForFlexAlgo|packet.ForSRPolicy, attributes))
 		}
 		add(packet.ExtendedLinkLSA, packet.ID(i+1), &l)
 	}

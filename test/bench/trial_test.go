@@ -69,7 +69,7 @@ func (s setting) labFile(daemon string) string {
 		peer = ", peer: "
 	}
 	delay := ""
-	if s.network.algorithms > 0 {
+	if s.network.algorithms > 0 || s.network.policies {
 		delay = "delay: 10, "
 	}
 	return fmt.Sprintf(`

@@ -3,8 +3,11 @@
 package mpls
 
 import (
+	"fmt"
+	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/segue-routing/segue/internal/router"
 	"github.com/segue-routing/segue/internal/testing/labtest"
@@ -41,17 +44,28 @@ func testPolicy(t *testing.T, plane router.PlaneName, mixed bool) *labtest.Lab {
 	setStatic(l, "r1", "ipv4", "192.0.2.0/24", "next-hop/sr-policy: gold")
 	l.Carries(site, preferred)
 
-	l.SetLink("r2", "r3", false)
+	l.Run("r2", "ip link set to-r3 down")
 	l.Carries(site, "r1 -16004-> r5 -ip-> r4")
 	l.Expect("r1", "segue show policies", "invalid: segment 2")
-	l.SetLink("r2", "r3", true)
+	l.Run("r2", "ip link set to-r3 up")
 	l.Carries(site, preferred)
 
 	// Nothing is computed, so it is the repair that takes packets round to r2, and from there along the path.
 	l.Expect("r1", "segue show policies detail", `to r2 by to-r2 .* or else to r4`)
 	holdSPF(l, "r1")
-	l.SetLink("r1", "r2", false)
-	l.Carries(site, `r1 -*-> r4 -*-> r3 -*-> r2 -16004-> r3 -ip-> r4`)
+	l.Run("r1", "ip link set to-r2 down")
+	l.Eventually(func() error {
+		sightings, err := l.Trace("r1", addr("10.255.0.1"), site, time.Second)
+		var seen []string
+		for _, s := range sightings {
+			seen = append(seen, fmt.Sprint(s.Router, " ", s.Carried()))
+		}
+		// A trace cannot put a packet's sightings in order if it visits a router twice.
+		if err == nil && (len(seen) != 5 || !slices.Contains(seen, "r3 16004") || !slices.Contains(seen, "r4 ip")) {
+			return fmt.Errorf("the ping was seen at %q", seen)
+		}
+		return err
+	})
 	return l
 }
 
@@ -59,22 +73,13 @@ func TestBGPSteersAColouredRouteIntoAPolicy(t *testing.T) {
 	l := policyLab(t, router.KernelPlane, false)
 	l.Run("r1", strings.TrimSpace(aboutPolicies(t, "candidate-path 1 via")))
 	l.Run("r1", strings.TrimSpace(aboutPolicies(t, "198.18.0.100/32")))
-	l.StartBGP("r4", labtest.BIRD2, `
-router id 10.255.0.4;
-protocol device {}
+	l.StartBGP("r4", labtest.BIRD2, aboutPolicies(t, "bgp_next_hop")+`
 protocol static {
   ipv4;
   route 192.0.2.0/25 blackhole { bgp_ext_community.add((generic, 0x030b0000, 100)); };
   route 192.0.2.128/25 blackhole;
-}
-protocol bgp {
-  local 10.255.0.4 as 65000;
-  neighbor 10.255.0.1 internal;
-  connect delay time 1;
-  connect retry time 2;
-  ipv4 { import none; export all; next hop self; };
 }`)
-	l.StartBGP("r1", labtest.BIRD2, aboutPolicies(t, "bgp_next_hop"))
+	l.StartBGP("r1", labtest.BIRD2, aboutPolicies(t, "protocol kernel"))
 	l.Carries(addr("192.0.2.129"), "r1 -ip-> r4")
 	l.Carries(addr("192.0.2.1"), "r1 -16003/16004-> r2 -16004-> r3 -ip-> r4")
 }
@@ -90,5 +95,5 @@ links: [r1 r2, r2 r3, {ends: r1 r3, delay: 9ms}]`)
 		`{"1 fd00::3": {name: six, binding-sid/srv6-sids: {1: "fc01:0:0:1:10::/128"}, candidate-paths: {1: {metric-type: delay}}}}`)
 	setStatic(l, "r1", "ipv6", "2001:db8::/48", "next-hop/sr-policy: six")
 	l.Carries(addr("2001:db8::1"), `r1 -*-> r2 -*-> r3`)
-	l.Expect("r1", "ip -6 route show fc01:0:0:1:10::/80", `End.B6.Encaps`)
+	l.Expect("r1", "ip -6 route show fc01:0:0:1:10::", `End.B6.Encaps`)
 }

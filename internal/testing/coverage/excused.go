@@ -29,13 +29,14 @@ var excuses = []excuse{
 	excused(`:mpls-ldp/peers/(peer/)?authentication/crypto-algorithm$`, ""),
 	// These only tell a list's entries apart.
 	excused(`/next-hop/index$|/(rule-list|rule)/name$`, ""),
-	excused(`/candidate-path/(protocol-origin|originator-asn|originator-node-address)$|/srv6-sid/index$`, ""),
+	excused(`/candidate-path/(protocol-origin|originator-asn|originator-node-address)$|/srv6-sid/index$|/path-srlgs-list/usage$`, ""),
 
 	// Other leaves refer to these, or must agree with them, so they cannot change alone.
 	excused(`:interfaces/interface/name$|/(key-chain|policy)/name$|/prefix-set/(name|mode)$|/control-plane-protocol/type$`,
 		scripts+"effect-router.txtar"),
 	excused(`/(policy-definition|statement|neighbor-set|tag-set)/name$`, scripts+"effect-policy.txtar"),
 	excused(`/admin-group/name$`, scripts+"link-attributes-faults.txtar"),
+	excused(`/next-hop/segue:sr-policy$|/segments/segment/(type|index)$`, scripts+"sr-policy.txtar"),
 	excused(`/rib/(name|address-family)$`, scripts+"effect-isis.txtar"),
 	excused(`/locator/(name|format|prefix/length)$|/format/type$`, scripts+"srv6-edits.txtar"),
 

@@ -144,6 +144,8 @@ links: [r1 r2, r2 r3, r3 r4]`)
 	l.Carries(addr("10.255.0.1"), "r4 -16001-> r3 -16001-> r2 -ip-> r1")
 }
 
+// TestEBPFALinkCarriesNothingUntilLDPIsReady has a link from r2 to r3, so that r2 never reaches r1 by way of r4. If it
+// did, r4 might turn to r2 before r2 had turned to r1, and the IGP's micro-loop would lose a packet whatever LDP does.
 func TestEBPFALinkCarriesNothingUntilLDPIsReady(t *testing.T) {
 	t.Parallel()
 	for igp, settings := range map[string]string{
@@ -154,12 +156,13 @@ func TestEBPFALinkCarriesNothingUntilLDPIsReady(t *testing.T) {
 			t.Parallel()
 			l := upWith(t, router.EBPFPlane, "protocol: "+igp+"\n"+fmt.Sprintf(settings, quickLDP)+`
 routers: r1 r2 r3 r4
-links: [r1 r2, r2 r4, {ends: r1 r3, metric: 20}, {ends: r3 r4, metric: 20}]`)
+links: [r1 r2, r2 r4, {ends: r1 r3, metric: 20}, {ends: r3 r4, metric: 20}, {ends: r2 r3, metric: 20}]`)
 			l.Must(l.SetLink("r1", "to-r2", false))
 			l.Run("r1", "segue set ldp peers peer 10.255.0.2 admin-down true")
 			theLongWay := "r1 -" + ldpLabel + "-> r3 -ip-> r4"
 			l.Carries(addr("10.255.0.4"), theLongWay)
 			l.Carries(addr("10.255.0.1"), "r4 -"+ldpLabel+"-> r3 -ip-> r1")
+			l.Carries(addr("10.255.0.1"), "r2 -"+ldpLabel+"-> r3 -ip-> r1")
 
 			losingNothing(t, l, "r1", "r4", func(stillFlowing func()) {
 				l.Must(l.SetLink("r1", "to-r2", true))
@@ -169,6 +172,11 @@ links: [r1 r2, r2 r4, {ends: r1 r3, metric: 20}, {ends: r3 r4, metric: 20}]`)
 				stillFlowing()
 				l.Carries(addr("10.255.0.4"), theLongWay)
 
+				// Nothing in IS-IS needs ARP on the new link, and the eBPF plane holds no packets while it waits for that.
+				l.Eventually(func() error {
+					_, err := l.Ping("r1", addr("10.0.1.1"), addr("10.0.1.2"), time.Second)
+					return err
+				})
 				l.Run("r1", "segue delete ldp peers")
 				l.Carries(addr("10.255.0.4"), "r1 -"+ldpLabel+"-> r2 -ip-> r4")
 				l.Carries(addr("10.255.0.1"), "r4 -"+ldpLabel+"-> r2 -ip-> r1")

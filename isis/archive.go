@@ -6,6 +6,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/segue-routing/segue/internal/base/bitrate"
 	"github.com/segue-routing/segue/internal/router/isisdata"
 	"github.com/segue-routing/segue/internal/router/replay"
 	"github.com/segue-routing/segue/isis/packet"
@@ -183,6 +184,13 @@ func readLinkDetail(link packet.Neighbor) (detail replay.Detail) {
 		case packet.LinkIDs:
 			detail.Local = sub.Local
 			detail.Remote = sub.Remote
+		case packet.MaxBandwidth:
+			detail.Bandwidth = bitrate.FromBytes(uint32(sub.Bandwidth))
+		case packet.ApplicationAttributes:
+			// It is the same for every application (RFC 9479 4.2.1).
+			if bandwidth, found := packet.First[packet.MaxBandwidth](sub.Sub); found {
+				detail.Bandwidth = bitrate.FromBytes(uint32(bandwidth.Bandwidth))
+			}
 		case packet.AdjSID:
 			detail.Backup = detail.Backup || sub.Flags&packet.AdjBackup != 0
 		case packet.EndXSID:

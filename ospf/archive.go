@@ -7,6 +7,7 @@ import (
 	"net/netip"
 	"slices"
 
+	"github.com/segue-routing/segue/internal/base/bitrate"
 	"github.com/segue-routing/segue/internal/router/ospfdata"
 	"github.com/segue-routing/segue/internal/router/replay"
 	"github.com/segue-routing/segue/ospf/packet"
@@ -223,5 +224,19 @@ func (l *decodedLSAs) describeLink(link *packet.Link) replay.Detail {
 		flags |= sid.Flags
 	}
 	detail.Backup = flags&packet.AdjBackup != 0
+	detail.Bandwidth = l.bandwidthOf(link, attributes)
 	return detail
+}
+
+// bandwidthOf takes the maximum bandwidth from a link's own sub-TLVs (RFC 9492 7), or else from a TE LSA (RFC 3630 2.5.6).
+func (l *decodedLSAs) bandwidthOf(link *packet.Link, attributes packet.TLVs) bitrate.Rate {
+	if bandwidth, found := packet.First[packet.MaxBandwidth](attributes); found {
+		return bitrate.FromBytes(uint32(*bandwidth))
+	}
+	for teLink := range packet.All[packet.TELink](l.te) {
+		if bandwidth, found := packet.First[packet.MaxBandwidth](teLink.Sub); found && l.mayDescribe(teLink, link) {
+			return bitrate.FromBytes(uint32(*bandwidth))
+		}
+	}
+	return 0
 }

@@ -57,15 +57,23 @@ func whatifCommand(socket controlSocket) *cobra.Command {
 	}
 	load := scenarioFlags(cmd, socket)
 	asJSON := jsonFlag(cmd)
+	traffic := addTrafficFlags(cmd)
 	all := cmd.Flags().Bool("all", false, "rank every single failure, each on top of the other flags")
 	page := cmd.Flags().String("report", "", "also write an HTML `file` that draws any path under any failure")
 	rows := cmd.Flags().Uint("rows", 20, "cut each table after so many rows, or with 0 never")
 
 	cmd.RunE = func(*cobra.Command, []string) error {
-		if !slices.ContainsFunc([]string{"fail", "metric", "drain", "all", "report"}, cmd.Flags().Changed) {
-			return errors.New("what if what? Give --fail, --metric, --drain, --all or --report; see segue whatif --help")
+		demands, err := traffic.options()
+		if err != nil {
+			return err
+		}
+		if demands == nil && !slices.ContainsFunc([]string{"fail", "metric", "drain", "add-link", "all", "report"}, cmd.Flags().Changed) {
+			return errors.New("what if what? Give --fail, --metric, --drain, --add-link, --demands, --all or --report; see segue whatif --help")
 		}
 		network, scenario, err := load()
+		if err == nil && demands != nil {
+			network, err = network.WithTraffic(*demands)
+		}
 		if err != nil {
 			return err
 		}
@@ -81,6 +89,8 @@ func whatifCommand(socket controlSocket) *cobra.Command {
 		switch {
 		case !scenario.Empty() && !*all:
 			report, err = network.Impact(cmd.Context(), scenario)
+		case !*all && report == nil && demands != nil:
+			report, err = network.Loads(cmd.Context())
 		case !scenario.Empty() || report == nil:
 			report, err = network.Rank(cmd.Context(), scenario)
 		}

@@ -66,8 +66,12 @@ func scenarioFlags(cmd *cobra.Command, socket controlSocket) func() (*whatif.Net
 	failures := cmd.Flags().StringArray("fail", nil, "fail `link:A-B`, node:A or srlg:N")
 	metrics := cmd.Flags().StringArray("metric", nil, "set a link's metric first: `A-B=N`, or A-B=N,M for one each way")
 	drains := cmd.Flags().StringArray("drain", nil, "take transit traffic off a `router` first")
+	links := cmd.Flags().StringArray("add-link", nil, "add a link first: `A-B=N` with its metric, or A-B=N@10G with a bandwidth too")
 	return func() (*whatif.Network, whatif.Scenario, error) {
 		network, err := flags.load(cmd)
+		if err == nil {
+			network, err = network.WithLinks(*links)
+		}
 		if err != nil {
 			return nil, whatif.Scenario{}, err
 		}

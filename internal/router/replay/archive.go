@@ -4,6 +4,7 @@ import (
 	"net/netip"
 	"strconv"
 
+	"github.com/segue-routing/segue/internal/base/bitrate"
 	"github.com/segue-routing/segue/spf"
 	"github.com/segue-routing/segue/spf/inet"
 )
@@ -91,6 +92,8 @@ type Detail struct {
 	Addresses []netip.Addr
 	// Local and Remote are the interface IDs of the two ends. Each is zero if it is not given.
 	Local, Remote uint32
+	// Bandwidth is the maximum link bandwidth, or zero if it is not given.
+	Bandwidth bitrate.Rate
 	// Virtual is set for an OSPF virtual link.
 	Virtual bool
 	// Backup is set if an Adj-SID of the link says that it is protected, and BackupSRv6 if an End.X SID does.

@@ -23,6 +23,7 @@ type Impact struct {
 	Rerouted    []Reroute        `json:"rerouted"`
 	Unprotected []ProtectionLoss `json:"unprotected"`
 	Loops       []*MicroLoop     `json:"micro_loops"`
+	Traffic     *Traffic         `json:"traffic,omitempty"`
 	Notes       []string         `json:"notes"`
 }
 
@@ -116,6 +117,7 @@ func (n *Network) Impact(ctx context.Context, s Scenario) (*Impact, error) {
 		im.addLoops(w, loops, planned, after, to)
 		n.showProgress("destinations compared", int(to)+1, len(n.Routers))
 	}
+	im.Traffic = w.traffic(now.prediction, planned.prediction, after)
 	im.sortWorstFirst()
 	return im, nil
 }

@@ -5,6 +5,7 @@ import (
 	"net/netip"
 	"slices"
 
+	"github.com/segue-routing/segue/internal/base/bitrate"
 	"github.com/segue-routing/segue/internal/router/replay"
 	"github.com/segue-routing/segue/spf"
 )
@@ -18,6 +19,10 @@ type Link struct {
 	index   int
 	subnets []netip.Prefix
 	areas   []*replay.Area
+
+	// proposedAs is the value of the --add-link that has made the link, and bandwidth what that gives it.
+	proposedAs string
+	bandwidth  bitrate.Rate
 }
 
 // End is a router's interface on a link.

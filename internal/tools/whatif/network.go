@@ -42,6 +42,8 @@ type Network struct {
 	byKey       map[spf.Key]*Router
 	ends        []*End
 	oneWayLinks []oneWayLink
+	proposed    []*Link  // those of WithLinks
+	demands     *demands // nil without WithTraffic
 	// prefixLengths has, for each family, every length that is in use, the longest first.
 	prefixLengths [2][]int
 	// linkSubnets has the subnets of the links, but for those that hold a router's Address.

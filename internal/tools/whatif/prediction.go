@@ -39,6 +39,9 @@ func (n *Network) predict(w *worker, s Scenario) *prediction {
 		nextHops:   make([]nextHopTable, len(n.Routers)),
 		tables:     make([]table, len(n.Routers)),
 	}
+	if !s.addsLinks {
+		p.withdrawProposed()
+	}
 	for end, metric := range s.metrics {
 		if end.hasOwnMetric() {
 			p.setFlexMetric(end, metric)

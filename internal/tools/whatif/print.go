@@ -146,6 +146,7 @@ func (im *Impact) Text(rows int) []byte {
 	writeTable(p, "Micro-loops, unless the routers avoid them", "BETWEEN|TRAFFIC TO", im.Loops, func(l *MicroLoop) []string {
 		return row(strings.Join(toStrings(l.Routers), " "), firstFew(l.Destinations))
 	})
+	p.traffic(im.Traffic)
 	return p.finish(im.Notes)
 }
 
@@ -154,6 +155,10 @@ func (r *Ranking) Text(rows int) []byte {
 	p := &printer{rows: rows}
 	if len(r.Scenario) > 0 {
 		p.line("After: %s", strings.Join(r.Scenario, ", "))
+	}
+	if r.Peak != nil {
+		p.loadRanking(r)
+		return p.finish(r.Notes)
 	}
 	p.line("%d single failures, the worst first. Of %d pairs of routers, each leaves some unreachable, drops the",
 		len(r.Failures), r.Pairs)

@@ -11,7 +11,9 @@ type Ranking struct {
 	Scenario []string `json:"scenario"` // what has happened before each
 	Pairs    int      `json:"pairs"`
 	Failures []Score  `json:"failures"`
-	Notes    []string `json:"notes"`
+	// Peak is the fullest link before any of them. It is nil without traffic.
+	Peak  *Peak    `json:"peak,omitempty"`
+	Notes []string `json:"notes"`
 }
 
 // Score counts what a failure does to the ordered pairs of routers that survive it.
@@ -25,6 +27,9 @@ type Score struct {
 	// Isolated has the routers that are cut off from the largest part that is left. There are none if the parts
 	// are of one size.
 	Isolated []*Router `json:"isolated,omitempty"`
+	// These are nil without traffic.
+	RepairPeak    *Peak `json:"repair_peak,omitempty"`
+	ConvergedPeak *Peak `json:"converged_peak,omitempty"`
 }
 
 // Rank tries every single failure, after the network has converged on a scenario.
@@ -43,21 +48,26 @@ func (b *baseline) rank(ctx context.Context, traces *TraceSet) (*Ranking, error)
 	}
 	failures := b.remainingFailures()
 	scores := make([]Score, len(failures))
+	loads := newMeter(b)
 	err := b.inParallel(ctx, "failures", len(failures), func(w *worker, i int) {
 		after := w.addFailure(b, failures[i], traces != nil)
 		scores[i] = w.score(b, after, failures[i].Name)
+		if loads != nil {
+			loads.measure(w, b, after, &scores[i])
+		}
 		if traces != nil {
 			traces.setFailure(w, b, after, i, scores[i])
 		}
 	})
 
 	slices.SortStableFunc(scores, func(x, y Score) int {
-		return cmp.Or(y.Unreachable-x.Unreachable, y.Dropped-x.Dropped, y.Loops-x.Loops, y.Rerouted-x.Rerouted)
+		return cmp.Or(compareLoads(y, x), y.Unreachable-x.Unreachable, y.Dropped-x.Dropped, y.Loops-x.Loops, y.Rerouted-x.Rerouted)
 	})
 	return &Ranking{
 		Scenario: b.scenario.Describe(),
 		Pairs:    b.countPairs(b.prediction),
 		Failures: scores,
+		Peak:     loads.peakBefore(),
 		Notes:    b.notesWithProtection(),
 	}, err
 }

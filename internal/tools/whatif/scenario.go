@@ -17,6 +17,8 @@ type Scenario struct {
 	metrics  map[*End]uint32
 	drained  []*Router
 	planned  []string // as the user would write them
+	// addsLinks is set if the network's proposed links are up.
+	addsLinks bool
 }
 
 // Failure is some interfaces that go down together.
@@ -50,7 +52,10 @@ func (s Scenario) with(f Failure) Scenario {
 
 // Scenario reads the values of --fail, --metric and --drain. An error names the flag that is at fault.
 func (n *Network) Scenario(failures, metrics, drains []string) (Scenario, error) {
-	s := Scenario{metrics: map[*End]uint32{}}
+	s := Scenario{metrics: map[*End]uint32{}, addsLinks: true}
+	for _, link := range n.proposed {
+		s.planned = append(s.planned, "add-link "+link.proposedAs)
+	}
 	for _, name := range drains {
 		r, err := n.Router(name)
 		if err != nil {

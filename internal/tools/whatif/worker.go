@@ -21,6 +21,7 @@ type worker struct {
 	survey   resolve.Survey
 	packer   packer
 	search   search
+	flows    flowGraph
 	delivery delivery
 	// rerouting is the memory of the search that takes the place of the engines after a failure.
 	rerouting rerouting

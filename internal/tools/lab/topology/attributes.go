@@ -1,6 +1,7 @@
 package topology
 
 import (
+	"math"
 	"regexp"
 	"slices"
 	"strconv"
@@ -8,13 +9,15 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
+	"github.com/segue-routing/segue/internal/base/bitrate"
 	"github.com/segue-routing/segue/internal/base/iface"
 )
 
 // These are the limits of the leaves that a link's attributes go into.
 const (
-	maxColours  = 256
-	maxTEMetric = 1<<24 - 1
+	maxColours   = 256
+	maxTEMetric  = 1<<24 - 1
+	maxBandwidth = 1000 * bitrate.Terabit
 )
 
 var colourName = regexp.MustCompile(`^[A-Za-z][\w.-]{0,31}$`)
@@ -48,6 +51,17 @@ func (p *parser) teMetrics(n *yaml.Node) []uint32 {
 		p.fail(n, "a te-metric is at most %d", maxTEMetric)
 	}
 	return metrics
+}
+
+// bandwidth reads a rate, and returns it in Mbit/s.
+func (p *parser) bandwidth(n *yaml.Node) uint32 {
+	word := p.scalar(n, "a bandwidth")
+	rate, err := bitrate.Parse(word)
+	if err != nil || rate < bitrate.Megabit || rate > maxBandwidth {
+		p.fail(n, "expected a bandwidth from 1M to 1000T, like 10G, and not %.60q", word)
+		return 0
+	}
+	return uint32(math.Round(float64(rate / bitrate.Megabit)))
 }
 
 // colours reads a link's colours, and gives each new name the next bit.

@@ -39,6 +39,7 @@ func (p *parser) linkFields(l *linkSpec) fields {
 		"metric":     func(n *yaml.Node) { l.metrics = p.numbers(n) },
 		"delay":      func(n *yaml.Node) { l.delays = p.delays(n) },
 		"te-metric":  func(n *yaml.Node) { l.teMetrics = p.teMetrics(n) },
+		"bandwidth":  func(n *yaml.Node) { l.Bandwidth = p.bandwidth(n) },
 		"colours":    func(n *yaml.Node) { l.Colours = p.colours(n) },
 		"addresses":  func(n *yaml.Node) { l.addresses = p.addresses(n) },
 		"lan":        p.boolean(&l.LAN),

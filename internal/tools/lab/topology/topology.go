@@ -71,6 +71,7 @@ type Link struct {
 	MTU        int
 	Area       packet.ID // OSPF's
 	Colours    []string
+	Bandwidth  uint32 // in Mbit/s, as advertised; zero for none
 
 	withoutLDP bool
 	// These are overlays for the interfaces at its ends, in each protocol.

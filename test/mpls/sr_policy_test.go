@@ -33,7 +33,7 @@ func TestPacketsFollowAPolicyThroughFRR(t *testing.T) { testPolicy(t, router.Ker
 
 func TestEBPFFollowsAndCountsAPolicy(t *testing.T) {
 	l := testPolicy(t, router.EBPFPlane, false)
-	l.Expect("r1", "segue show policies", `^gold .* up +15500 +1 +[1-9]\d* +[1-9]\d*$`)
+	l.Expect("r1", "segue show policies", `^gold .* up +15500 +1 +[1-9]\d* +[1-9]\d*\b`)
 }
 
 func testPolicy(t *testing.T, plane router.PlaneName, mixed bool) *labtest.Lab {

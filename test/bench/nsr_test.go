@@ -5,6 +5,7 @@ package bench
 import (
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -19,25 +20,31 @@ func beginWithNSR(b *testing.B, s setting, on bool) *trial {
 }
 
 // changeInTurn has some daemons take turns, so that a processor whose speed drifts does so for all. It returns the CPU
-// time of each. A change and its reversal cost differently, so a sample is the mean of both.
+// time of each. About every fifth change pays for a garbage collection, so a sample is the mean of ten.
 func changeInTurn(trials ...*trial) (costs []samples) {
 	outcomes := make([]outcome, len(trials))
-	for range 4 * *events {
+	for range changesPerSample * *events / 2 {
 		for i, t := range trials {
 			t.failed(t.change(&outcomes[i]))
 		}
 	}
 	for _, o := range outcomes {
-		costs = append(costs, meansOfPairs(o.cpu))
+		costs = append(costs, means(o.cpu))
 	}
 	return costs
 }
 
-func meansOfPairs(all samples) (means samples) {
-	for i := 0; i+1 < len(all); i += 2 {
-		means = append(means, (all[i]+all[i+1])/2)
+const changesPerSample = 10
+
+func means(changes samples) (result samples) {
+	for some := range slices.Chunk(changes, changesPerSample) {
+		var sum float64
+		for _, cost := range some {
+			sum += cost
+		}
+		result = append(result, sum/float64(len(some)))
 	}
-	return means
+	return result
 }
 
 // resume kills the daemon several times. It times each next one from before its process is made until it has computed all

@@ -23,7 +23,7 @@ func beginWithNSR(b *testing.B, s setting, on bool) *trial {
 // time of each. About every fifth change pays for a garbage collection, so a sample is the mean of ten.
 func changeInTurn(trials ...*trial) (costs []samples) {
 	outcomes := make([]outcome, len(trials))
-	for range changesPerSample * *events / 2 {
+	for range changesPerSample * max(1, *events/3) {
 		for i, t := range trials {
 			t.failed(t.change(&outcomes[i]))
 		}
@@ -78,10 +78,13 @@ func (t *trial) resume() (times samples, err error) {
 func BenchmarkNSR(b *testing.B) {
 	eachSetting(b, generated(sizes[1]), func(b *testing.B, s setting) {
 		with := beginWithNSR(b, s, true)
-		costs := changeInTurn(with, beginWithNSR(b, s, false))
+		// Two processes that are set up alike may collect garbage at different rates, so there are two of each.
+		costs := changeInTurn(with, beginWithNSR(b, s, false), beginWithNSR(b, s, false), beginWithNSR(b, s, true))
 		resuming, err := with.resume()
 		with.failed(err)
-		report(s, "non-stop routing: CPU per change, ms", 1.1, map[string]samples{segue: costs[0], "without it": costs[1]})
+		report(s, "non-stop routing: CPU per change, ms", 1.1, map[string]samples{
+			segue: slices.Concat(costs[0], costs[3]), "without it": slices.Concat(costs[1], costs[2]),
+		})
 		report(s, "non-stop routing: start to all routes, ms", 1, map[string]samples{segue: resuming, "a second": {1000}})
 	})
 }

@@ -16,8 +16,9 @@ const (
 	// used. So the log can be begun anew in it, and replacing it costs in proportion to what has been appended.
 	growth    = 4
 	spareRoom = 1 << 20
-	// recheck is how often to try again after a failure, and to see that nobody has removed the file.
-	recheck = time.Second
+	// retry is how soon to try again after a failure, and recheck how often to see that nobody has removed the file.
+	retry   = time.Second
+	recheck = 10 * time.Second
 )
 
 // Store implements kept.Store. Any goroutine may use it.
@@ -156,11 +157,21 @@ func (s *Store) Run(ctx context.Context) {
 		case <-again:
 		}
 		s.tend()
-		again = nil
-		if s.Active() {
-			again = time.After(recheck)
-		}
+		again = s.nextLook()
 	}
+}
+
+// nextLook returns the timer for tending the file even if nothing asks for that. It is nil without a log.
+func (s *Store) nextLook() <-chan time.Time {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	switch {
+	case !s.Active():
+		return nil
+	case s.failure != nil:
+		return time.After(retry)
+	}
+	return time.After(recheck)
 }
 
 // Pause leaves the file alone, for another process to replace, until the function that it returns is called.

@@ -13,7 +13,7 @@ import (
 func decodeCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "decode FILE.pcap",
-		Short: "Print the IS-IS, OSPF and LDP packets in a pcap or pcapng file",
+		Short: "Print the packets of IS-IS, OSPF, LDP and LSP ping in a pcap or pcapng file",
 		Args:  takes(1, 1),
 	}
 	asJSON := jsonFlag(cmd)

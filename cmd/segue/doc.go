@@ -17,4 +17,5 @@
 //	whatif.go, whatif_flags.go        predicting, with progress.go
 //	version.go                        the version
 //	completion.go, manual.go          shell completion and man pages
+//	ping.go, verify.go                ping, traceroute, and trace --verify
 package main

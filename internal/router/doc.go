@@ -54,4 +54,5 @@
 //	nonstop.go           whether a restart would be noticed, and how the last one went
 //	supervise.go         restarting an instance whose engine has panicked
 //	rebuild.go           replacing the RIB after a panic in Routing
+//	oam.go               what LSP ping is told of the routes
 package router

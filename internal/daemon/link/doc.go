@@ -14,4 +14,6 @@
 //	vrf.go, bfdport.go   keeping a socket to one VRF, and sharing BFD's port among those
 //	alarm.go             how BFD's thread and STAMP's loop sleep
 //	timer.go             how the protocols' goroutine sleeps
+//	tap.go               the packets that LSP ping and its like must answer; tapfilter.go picks them in the kernel
+//	inject.go            sending whole IP packets, with labels or without
 package link

@@ -52,5 +52,6 @@
 //	device.go            the pair of devices; offloads.go turns their offloads off, and source.go lends them addresses
 //	attach.go            where programs are attached, by tcx.go or before Linux 6.6 by clsact.go
 //	orphans.go           programs of earlier runs whose list has been lost
+//	lookup.go            what the program does with one label, for LSP ping
 //	bpf/                 the program, in C; scripts/compile-bpf makes bpf_bpfel.* and bpf_bpfeb.* from it
 package ebpf

@@ -50,4 +50,5 @@
 //	objects.go         next-hop objects; objectmessages.go has their messages
 //	size.go            how many routes the kernel has in all
 //	seg6.go            SRv6 in netlink, and the segment routing header (RFC 8754 2)
+//	lookup.go          what the kernel does with one label or SID, for LSP ping
 package kernel

@@ -13,4 +13,5 @@
 //	dynamic.go        the labels that are left for LDP
 //	conflicts.go      the log lines and notifications for SIDs that cannot be used (RFC 9020)
 //	snapshot.go       the SIDs and label blocks, for readers; originator.go says whose each prefix is
+//	sids.go           the SIDs of one prefix, for LSP ping
 package labels

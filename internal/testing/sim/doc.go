@@ -22,6 +22,7 @@
 //	send.go       sending one, for the routers to count
 //	fresh.go      comparing a network with a fresh start
 //	fresh_ldp.go  LDP's labels in that comparison
+//	oam.go        ping, traceroute and the responder; packets.go carries their packets
 //
 // The scripts in testdata are the protocol tests; script_test.go lists their commands.
 package sim

@@ -52,4 +52,5 @@
 //	traceset.go             every trace at once, for the page that package picture draws
 //	print.go                the reports as tables
 //	lists.go                small helpers for slices
+//	verify.go               a trace beside the path that probes have taken
 package whatif

@@ -14,4 +14,5 @@
 //	upgrade.go  upgrade
 //	history.go  history and diff
 //	monitor.go  notifications
+//	probe.go    ping and traceroute
 package control

@@ -10,7 +10,7 @@ import (
 	"github.com/segue-routing/segue/internal/protocol/oam"
 	"github.com/segue-routing/segue/internal/protocol/oam/packet"
 	"github.com/segue-routing/segue/internal/router/srpolicydata"
-	"github.com/segue-routing/segue/srv6/endpoint"
+	"github.com/segue-routing/segue/spf"
 )
 
 // PolicyTarget is Target for a request that names one of some policies. It has a path for each first hop of each valid
@@ -75,14 +75,19 @@ func (v *View) labelPath(list *srpolicydata.ListStatus, way srpolicydata.Way) oa
 }
 
 // sidPath has each of a list's SIDs whole, since the checksum of ICMP must be for the address at which it ends. That is
-// the policy's endpoint, unless the last SID decapsulates or there is no such address: then it is that SID.
+// the last SID, or after an End.X SID the policy's endpoint.
 func (v *View) sidPath(list *srpolicydata.ListStatus, way srpolicydata.Way, end netip.Addr) oam.Path {
 	path := oam.Path{Via: &way.Exit, Link: v.Interfaces.At(way.Index)}
-	for _, segment := range list.Segments {
-		path.Addresses = append(path.Addresses, segment.SID)
+	last := list.Segments[len(list.Segments)-1]
+	for i, segment := range list.Segments {
+		// Linux delivers nothing to itself after an End SID, so a router's last SID must be the only one of its own.
+		staysAtRouter := i == len(list.Segments)-2 && segment.Kind == srpolicydata.Prefix && last.Kind == srpolicydata.Prefix &&
+			segment.To == last.To && last.To != spf.Key{}
+		if !staysAtRouter {
+			path.Addresses = append(path.Addresses, segment.SID)
+		}
 	}
-	last := list.Segments[len(list.Segments)-1].Behavior.Function()
-	if end.Is6() && datagram.IsRoutable(end) && last != endpoint.EndDT6 && last != endpoint.EndDT46 {
+	if last.Kind == srpolicydata.Adjacency && end.Is6() && datagram.IsRoutable(end) {
 		path.Addresses = append(path.Addresses, end)
 	}
 

@@ -36,7 +36,7 @@ var excuses = []excuse{
 		scripts+"effect-router.txtar"),
 	excused(`/(policy-definition|statement|neighbor-set|tag-set)/name$`, scripts+"effect-policy.txtar"),
 	excused(`/admin-group/name$`, scripts+"link-attributes-faults.txtar"),
-	excused(`/next-hop/segue:sr-policy$|/segments/segment/(type|index)$`, scripts+"sr-policy.txtar"),
+	excused(`/next-hop/segue:sr-policy$|/segments/segment/(type|index)$|/segment-lists/segment-list/name$|/discriminator$`, scripts+"sr-policy.txtar"),
 	excused(`/rib/(name|address-family)$`, scripts+"effect-isis.txtar"),
 	excused(`/locator/(name|format|prefix/length)$|/format/type$`, scripts+"srv6-edits.txtar"),
 

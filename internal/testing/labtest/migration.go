@@ -80,7 +80,8 @@ func (l *Lab) Migrate(withLabels bool, converged map[string][]string) {
 	original := map[string]string{}
 	for _, r := range l.Routers {
 		l.Eventually(func() (err error) {
-			if original[r.Name], err = l.Forwarding(r.Name, withLabels); err != nil {
+			original[r.Name], err = l.Forwarding(r.Name, withLabels)
+			if err != nil {
 				return err
 			}
 			return testenv.Match(original[r.Name], converged[r.Name]...)

@@ -108,7 +108,8 @@ func (in *isisInstance) electDISs() {
 	var lans []lan
 	members := map[lan][]*isisNeighbor{}
 	for _, n := range in.neighbors {
-		if key := (lan{n.port, n.hello.Type.Level()}); n.onLAN {
+		if n.onLAN {
+			key := lan{n.port, n.hello.Type.Level()}
 			if members[key] == nil {
 				lans = append(lans, key)
 			}

@@ -70,7 +70,8 @@ var grammar = sync.OnceValue(func() map[string]*block {
 
 	var current []string
 	for line := range strings.Lines(commandsText) {
-		switch line = strings.TrimSpace(line); {
+		line = strings.TrimSpace(line)
+		switch {
 		case line == "" || line[0] == '#':
 		case isHeading(line):
 			current = strings.Fields(strings.Trim(line, "[]"))

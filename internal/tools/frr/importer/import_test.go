@@ -272,7 +272,8 @@ func TestMangledSamples(t *testing.T) {
 		for range 25 {
 			var mangled []string
 			for _, line := range lines {
-				switch words := strings.Fields(line); random.IntN(25) {
+				words := strings.Fields(line)
+				switch random.IntN(25) {
 				case 0:
 				case 1:
 					mangled = append(mangled, line, "no "+line)

@@ -231,7 +231,8 @@ func (in *isisInstance) writeFlags() {
 
 	// FRR's routers of both levels set the attached bit whenever they have a neighbour in level 2, and never follow it.
 	in.because(in.Last("attached-bit receive ignore")).on("attached-bit/ignore")
-	if never := in.Denied("attached-bit send"); in.levels == bothLevels {
+	never := in.Denied("attached-bit send")
+	if in.levels == bothLevels {
 		in.set("attached-bit/send", "level-2")
 		in.because(never).set("attached-bit/send", "never")
 		in.on("attached-bit/ignore")

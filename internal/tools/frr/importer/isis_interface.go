@@ -44,7 +44,8 @@ func joinISIS(l *link, byTag map[string][]*isisInstance) {
 		in := candidates[0]
 		// The circuit type narrows only a router of both levels.
 		c.levels = in.levels
-		if narrower := levelsOf(l.Last("isis circuit-type")); in.levels == bothLevels {
+		narrower := levelsOf(l.Last("isis circuit-type"))
+		if in.levels == bothLevels {
 			c.levels = narrower
 		}
 		in.circuits = append(in.circuits, c)
@@ -176,7 +177,8 @@ func (c circuit) writeProtection(entry place) {
 	enable := func(command, path string) *conf.Line {
 		var lines [2]*conf.Line
 		for level := range lines {
-			if line := lastAt(c.Lines, level, command); c.levels[level] {
+			line := lastAt(c.Lines, level, command)
+			if c.levels[level] {
 				lines[level] = line
 			}
 		}

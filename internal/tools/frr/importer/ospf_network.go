@@ -57,7 +57,8 @@ func (t *translation) joinOSPF(v ospfVersion, instances []*ospfInstance) {
 	}
 
 	for _, l := range t.links {
-		if lines := l.Under(v.word); joined[l] == nil {
+		lines := l.Under(v.word)
+		if joined[l] == nil {
 			isOpen := func(line *conf.Line) bool { return !line.Negated && line.Verdict != conf.Unsupported }
 			lines.Where(isOpen).Overrule(conf.Idle, "the interface is in no OSPF instance")
 			lines.Judge(conf.Translated, "")

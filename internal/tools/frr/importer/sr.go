@@ -77,7 +77,8 @@ func (t *translation) writeBlocks(in *instance, lines conf.Lines) {
 	local := lines.All("segment-routing global-block", "segment-routing local-block").Where(func(l *conf.Line) bool {
 		return l.Negated || l.Has("local-block")
 	}).Last("segment-routing global-block", "segment-routing local-block")
-	if numbers := local.Numbers(); local != nil {
+	if local != nil {
+		numbers := local.Numbers()
 		srlb = labelBlock(numbers[len(numbers)-2:])
 	}
 	write := func(at place, path string, block labelBlock) {

@@ -102,8 +102,9 @@ func (t *translation) forwarding() {
 	isRouted := func(family inet.Family) bool {
 		return slices.ContainsFunc(t.instances, func(in instance) bool { return in.families[family] })
 	}
-	if off := t.top.Denied("ipv6 forwarding"); isRouted(inet.IPv6) {
-		off.Judge(conf.Differs, "segue turns forwarding on, since it routes IPv6")
+	ipv6Off := t.top.Denied("ipv6 forwarding")
+	if isRouted(inet.IPv6) {
+		ipv6Off.Judge(conf.Differs, "segue turns forwarding on, since it routes IPv6")
 	}
 	if off := t.top.Denied("forwarding"); off != nil && isRouted(inet.IPv4) {
 		off.Judge(conf.Translated, "so the router passes on no IPv4 packet: if it should, delete each forwarding: false")

@@ -17,7 +17,7 @@ routers:
   r3: {flex-algo: []}
   r4: {flex-algo: "129 130", sr: false}
 links:
-  - {ends: r1 r2, delay: [1.5ms, 70], colours: red blue, te-metric: 0}
+  - {ends: r1 r2, delay: [1.5ms, 70], colours: red blue, te-metric: 3}
   - {ends: r2 r3, colours: [blue]}
 `))
 	if err != nil {
@@ -25,7 +25,7 @@ links:
 	}
 	for name, want := range map[string][]string{
 		"r1": {
-			"delay: 1500 ", "te-metric: 0 ", "admin-groups: - red - blue ", "name: red bit: 0 - name: blue bit: 1",
+			"delay: 1500 ", "te-metric: 3 ", "admin-groups: - red - blue ", "name: red bit: 0 - name: blue bit: 1",
 			"flex-algo-128 start-sid: 2001 ", "flex-algo-200 start-sid: 9001 ", "lower-bound: 16000 upper-bound: 25999",
 			"fc00:200:1::", "isis-flex-algo: .*link-delay.*ospf-flex-algo: .*link-delay",
 		},

@@ -113,7 +113,8 @@ func (r *Router) placeAddresses(result *importer.Result, imported *Imported) (li
 
 	lines = []byte("interface lo\n")
 	for _, family := range inet.Families {
-		switch own := r.Loopback(family); {
+		own := r.Loopback(family)
+		switch {
 		case !result.Routes(family):
 		case len(given["lo"]) > 0:
 			imported.loopbacks[family] = ofFamily("lo", family).Addr()

@@ -25,6 +25,8 @@
 //	protection.go           the fast reroute that a router is assumed to have
 //	algorithm.go            what differs for the traffic of a Flexible Algorithm
 //	names.go, scenario.go   how users name routers and links, and what is to happen to them
+//	proposal.go             links that the network does not have yet
+//	demands.go              the traffic between routers, and the bandwidth of links
 //
 // Predicting:
 //
@@ -34,6 +36,7 @@
 //	nexthops.go, tables.go  a router's next hops, which are cheap, and its whole tables
 //	packed.go               tables in a few bytes for each route, so that every router's can be kept
 //	forwarding.go           what one router does with a packet
+//	flow.go                 what all the traffic to one destination does to the links
 //	baseline.go, compare.go what differs between two predictions
 //	failure.go              one more failure, computing only what it can have changed
 //	graph.go, reroute.go    an area as plain arcs; the next hops after a failure, by destination
@@ -45,6 +48,7 @@
 //
 //	trace.go, journey.go    one packet's way
 //	impact.go, rank.go      what a scenario does, and what each single failure would do
+//	traffic.go              the loads of the links at each stage; print_traffic.go has their tables
 //	audit.go, topology.go   what is wrong already, and what there is
 //	tally.go                what the audit keeps of each router's tables
 //	warnings.go             what works, but is probably not what was meant

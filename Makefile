@@ -121,6 +121,7 @@ lint: bin/golangci-lint-$(GOLANGCI_LINT)
 	$< run
 	go run ./test/lint
 	scripts/compile-bpf --check
+	scripts/lint-page
 	shellcheck scripts/* .ci/run $$(grep -rl '^#!/' packaging)
 
 # Building the linter takes minutes, so conda-forge's build is used where micromamba is installed.

@@ -78,20 +78,17 @@ func whatifCommand(socket controlSocket) *cobra.Command {
 			return err
 		}
 
-		// Writing the page ranks the failures of the network as it is. With no scenario, that is the report.
 		var report whatif.Report
-		if *page != "" {
-			report, err = picture.WritePage(cmd.Context(), *page, network, scenario)
-			if err != nil {
-				return err
-			}
-		}
 		switch {
-		case !scenario.Empty() && !*all:
+		case *page != "":
+			report, err = picture.WritePage(cmd.Context(), *page, networkTitle(cmd), network, scenario, *all)
+		case *all:
+			report, err = network.Rank(cmd.Context(), scenario)
+		case !scenario.Empty():
 			report, err = network.Impact(cmd.Context(), scenario)
-		case !*all && report == nil && demands != nil:
+		case demands != nil:
 			report, err = network.Loads(cmd.Context())
-		case !scenario.Empty() || report == nil:
+		default:
 			report, err = network.Rank(cmd.Context(), scenario)
 		}
 		if err != nil {
@@ -141,8 +138,12 @@ func topologyCommand(socket controlSocket) *cobra.Command {
 	}
 	flags := addNetworkFlags(cmd, socket)
 	format := choiceFlag(cmd, "output", "o", "output format", "text", "text", "json", "svg", "dot", "database")
+	serving := addServeFlags(cmd, flags)
 
 	cmd.RunE = func(_ *cobra.Command, filter []string) error {
+		if served, err := serving.run(filter); served {
+			return err
+		}
 		if len(filter) > 0 && (*format == "svg" || *format == "dot") {
 			return fmt.Errorf("a picture is of the whole network, so it cannot be filtered by %q", filter[0])
 		}

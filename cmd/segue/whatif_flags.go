@@ -43,7 +43,10 @@ func (f *networkFlags) load(cmd *cobra.Command) (*whatif.Network, error) {
 	if err != nil {
 		return nil, err
 	}
+	return whatif.Load(domains, f.options())
+}
 
+func (f *networkFlags) options() whatif.Options {
 	options := whatif.Options{
 		Protocol:   *f.protocol,
 		Instance:   *f.instance,
@@ -56,7 +59,7 @@ func (f *networkFlags) load(cmd *cobra.Command) (*whatif.Network, error) {
 			options.Family = &family
 		}
 	}
-	return whatif.Load(domains, options)
+	return options
 }
 
 // scenarioFlags adds the flags that choose a network, and those that say what happens to it.

@@ -8,6 +8,8 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
+	"strings"
 	"syscall"
 	"testing"
 	"time"
@@ -29,11 +31,11 @@ type browser struct {
 type params map[string]any
 
 func newBrowser(t testing.TB) *browser {
-	const patience = 3 * time.Minute
+	const patience = 8 * time.Minute
 	profile := must(os.MkdirTemp("", "segue-chromium"))
 	args := []string{
 		"--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update",
-		"--disable-sync", "--host-resolver-rules=MAP * ~NOTFOUND", "--remote-debugging-pipe", "--user-data-dir=" + profile,
+		"--disable-sync", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--remote-debugging-pipe", "--user-data-dir=" + profile,
 	}
 	if os.Geteuid() == 0 {
 		args = append(args, "--no-sandbox")
@@ -107,7 +109,7 @@ func (b *browser) do(method string, p params) { call[struct{}](b, method, p) }
 // evaluate runs a script once the page has drawn all that it was asked to.
 func evaluate[T any](b *browser, format string, args ...any) T {
 	b.t.Helper()
-	const idle = `(async () => { while (document.body?.ariaBusy == "true" || document.querySelector("#map:empty")) await new Promise(setTimeout); %s })()`
+	const idle = `(async () => { while (document.querySelector("[aria-busy=true]")) await new Promise(setTimeout); %s })()`
 	reply := call[struct {
 		Result           struct{ Value T }
 		ExceptionDetails json.RawMessage
@@ -119,23 +121,128 @@ func evaluate[T any](b *browser, format string, args ...any) T {
 }
 
 func (b *browser) open(name string, content []byte) {
+	b.visit("file://" + testenv.Write(b.t, name, content))
+}
+
+func (b *browser) visit(url string) {
 	loads := len(b.events["Page.loadEventFired"])
-	b.do("Page.navigate", params{"url": "file://" + testenv.Write(b.t, name, content)})
+	b.do("Page.navigate", params{"url": url})
 	for len(b.events["Page.loadEventFired"]) == loads {
 		b.receive()
 	}
+	b.expectNoErrors()
+}
+
+func (b *browser) expectNoErrors() {
+	b.t.Helper()
+	evaluate[bool](b, "return true")
 	if problems := append(b.events["Runtime.exceptionThrown"], b.events["Log.entryAdded"]...); len(problems) > 0 {
 		b.t.Fatal(problems)
 	}
 }
 
-// click presses the mouse on the middle of the element that has some title.
-func (b *browser) click(title string, modifiers int) {
-	at := evaluate[struct{ X, Y float64 }](b, `const box = [...document.querySelectorAll("#map title")].find(t => t.textContent == %q).parentNode.getBoundingClientRect();
-		return {x: box.x + box.width / 2, y: box.y + box.height / 2}`, title)
+// run is t.Run for a test that shares the browser.
+func (b *browser) run(name string, test func(*testing.T, *browser)) {
+	parent := b.t.(*testing.T)
+	parent.Run(name, func(t *testing.T) {
+		b.t = t
+		defer func() { b.t = parent }()
+		test(t, b)
+		if thrown := b.events["Runtime.exceptionThrown"]; len(thrown) > 0 {
+			t.Error(thrown)
+		}
+		delete(b.events, "Runtime.exceptionThrown")
+		delete(b.events, "Log.entryAdded")
+	})
+}
+
+type point struct{ X, Y float64 }
+
+// middle returns that of the first element that a selector finds.
+func (b *browser) middle(selector string) point {
+	b.t.Helper()
+	return evaluate[point](b, `const element = document.querySelector(%q);
+		if (!element.closest("svg")) element.scrollIntoView({block: "nearest"});
+		const box = element.getBoundingClientRect();
+		return {x: box.x + box.width / 2, y: box.y + box.height / 2}`, selector)
+}
+
+const shiftKey = 8
+
+func (b *browser) click(selector string, modifiers int) {
+	b.t.Helper()
+	at := b.middle(selector)
 	for _, kind := range []string{"mousePressed", "mouseReleased"} {
 		b.do("Input.dispatchMouseEvent", params{"type": kind, "x": at.X, "y": at.Y, "button": "left", "clickCount": 1, "modifiers": modifiers})
 	}
+}
+
+func (b *browser) press(keys ...string) {
+	for _, key := range keys {
+		b.do("Input.dispatchKeyEvent", params{"type": "keyDown", "key": key})
+		b.do("Input.dispatchKeyEvent", params{"type": "keyUp", "key": key})
+	}
+}
+
+func (b *browser) enter(text string) { b.do("Input.insertText", params{"text": text}) }
+
+// pinch puts two fingers on either side of a point, and moves them from one distance to another.
+func (b *browser) pinch(at point, from, to float64) {
+	touch := func(kind string, fingers ...params) {
+		b.do("Input.dispatchTouchEvent", params{"type": kind, "touchPoints": append([]params{}, fingers...)})
+	}
+	finger := func(id int, offset float64) params { return params{"id": id, "x": at.X + offset, "y": at.Y} }
+	touch("touchStart", finger(0, -from/2), finger(1, from/2))
+	touch("touchMove", finger(0, -to/2), finger(1, to/2))
+	touch("touchEnd")
+}
+
+// texts returns those of the elements that a selector finds, in order. A table's row is its cells with spaces between.
+func (b *browser) texts(selector string) []string {
+	return evaluate[[]string](b, `return [...document.querySelectorAll(%q)].map(e =>
+		e.cells ? [...e.cells].map(cell => cell.textContent).filter(Boolean).join(" ") : e.textContent)`, selector)
+}
+
+// eventually asks the page until a check passes. Some of what it does comes after an event or a poll.
+func (b *browser) eventually(check func() error) {
+	b.t.Helper()
+	deadline := time.Now().Add(20 * time.Second)
+	for err := check(); err != nil; err = check() {
+		if b.t.Failed() || time.Now().After(deadline) {
+			b.t.Error(err)
+			return
+		}
+		evaluate[bool](b, "await new Promise(requestAnimationFrame); return true")
+	}
+}
+
+func (b *browser) expect(selector string, want ...string) {
+	b.t.Helper()
+	b.expectSorted(selector, func([]string) {}, want)
+}
+
+func (b *browser) expectInAnyOrder(selector string, want ...string) {
+	b.t.Helper()
+	b.expectSorted(selector, slices.Sort, want)
+}
+
+func (b *browser) expectSorted(selector string, sort func([]string), want []string) {
+	b.t.Helper()
+	sort(want)
+	b.eventually(func() error {
+		got := b.texts(selector)
+		sort(got)
+		if !slices.Equal(got, want) {
+			return fmt.Errorf("%s is %q, not %q", selector, got, want)
+		}
+		return nil
+	})
+}
+
+// expectMatch holds the texts, a line for each, to the patterns of testenv.Match.
+func (b *browser) expectMatch(selector string, patterns ...string) {
+	b.t.Helper()
+	b.eventually(func() error { return testenv.Match(strings.Join(b.texts(selector), "\n"), patterns...) })
 }
 
 // screenshot saves one, if a folder for them is named.

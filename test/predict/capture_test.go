@@ -146,8 +146,9 @@ func TestOtherVendorsCaptures(t *testing.T) {
 			}
 			continue
 		}
-		traces, ranking, err := n.TraceAll(t.Context(), whatif.Scenario{})
-		must(picture.Page(must(traces, err)))
+		traces := must(n.TraceAll(t.Context(), whatif.Scenario{}, whatif.Scenario{}))
+		ranking := traces.Ranking
+		must(picture.Page(traces, file))
 		must(n.Impact(t.Context(), must(n.Scenario(nil, nil, []string{n.Routers[0].ID}))))
 		notes[filepath.Base(file)] = string(n.Topology().Text(0)) + string(ranking.Text(0)) + string(must(n.Audit(t.Context(), nil)).Text(0))
 	}

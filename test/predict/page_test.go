@@ -1,100 +1,266 @@
 package predict
 
 import (
-	"cmp"
-	"flag"
+	"bytes"
 	"fmt"
+	"math"
 	"math/rand/v2"
-	"slices"
-	"strings"
 	"testing"
 
 	"github.com/segue-routing/segue/internal/testing/testenv"
 	"github.com/segue-routing/segue/internal/tools/whatif"
 	"github.com/segue-routing/segue/internal/tools/whatif/picture"
-	"github.com/segue-routing/segue/internal/tools/whatif/source"
-	"github.com/segue-routing/segue/isis/packet"
+	"github.com/segue-routing/segue/internal/tools/whatif/record"
 	"github.com/segue-routing/segue/spf/inet"
 )
 
-var screenshots = flag.String("screenshots", "", "a folder to save screenshots in")
+const (
+	protected = "every-link: {isis: {" + nodeProtection + "}}\n"
+	ring      = protected + `routers: {r1: , r2: , r3: {srgb: 30000-37999}, r4: , r5: }
+links: [r1 r2, r2 r3, r3 r4, r4 r5, {ends: r5 r1, metric: 30}]`
+	// untidy has parallel links, unequal metrics, an SRLG, and two routers behind a third.
+	untidy = protected + `routers:
+  r1:
+  r2: {config: {interfaces: {interface: {name: to-r3, srlgs: 7}}}}
+  r3:
+  r4: {config: {interfaces: {interface: {name: to-r5, srlgs: 7}}}}
+  r5:
+  s1:
+  s2:
+links: [r1 r2, r1 r2, r2 r3, {ends: r3 r4, metric: [10, 25]}, r4 r5, r5 r1, r5 s1, s1 s2]`
+)
 
-func (b *browser) report(n *whatif.Network, s whatif.Scenario) {
-	traces, _, err := n.TraceAll(b.t.Context(), s)
-	b.open("report.html", must(picture.Page(must(traces, err))))
-}
-
-func (b *browser) choose(from, to, failure string) {
-	for _, choice := range [][2]string{{"from", from}, {"to", to}, {"failure", failure}} {
-		evaluate[bool](b, `const select = document.getElementById(%q);
-			select.value = [...select.options].find(option => option.text == %q).value;
-			return select.dispatchEvent(new Event("change"))`, choice[0], choice[1])
-	}
-}
-
-func (b *browser) texts(selector string) []string {
-	return evaluate[[]string](b, `return [...document.querySelectorAll(%q)].map(e => e.cells ? [...e.cells].slice(1, 4).map(c => c.textContent).join(" ") : e.textContent).sort()`, selector)
-}
-
-func (b *browser) expect(selector string, want ...string) {
-	b.t.Helper()
-	slices.Sort(want)
-	if !slices.Equal(b.texts(selector), want) {
-		b.t.Errorf("%s is %q, not %q", selector, b.texts(selector), want)
-	}
-}
-
-// expectTrace holds the page's lists, and the labels on its map, to a trace.
-func (b *browser) expectTrace(trace *whatif.Trace) {
-	b.t.Helper()
-	for phase, journey := range map[string]*whatif.Journey{"primary": trace.Primary, "repair": trace.Repair, "converged": trace.Converged} {
-		var rows, tags, endings []string
-		for _, hop := range cmp.Or(journey, &whatif.Journey{}).Hops {
-			rows = append(rows, fmt.Sprint(hop.From, " ", hop.To, " ", hop.Carries()))
-			tags = append(tags, hop.Carries())
-		}
-		for _, ending := range cmp.Or(journey, &whatif.Journey{}).Endings {
-			endings = append(endings, ending.String())
-		}
-		b.expect("section."+phase+" tr", rows...)
-		b.expect("section."+phase+" p", endings...)
-		b.expect("#map .tag."+phase, tags...)
-	}
-}
-
-// expectReadable checks that no router's name covers another's, and that the paths' are on the screen.
-func (b *browser) expectReadable() {
-	b.t.Helper()
-	for _, fault := range evaluate[[]string](b, `const boxes = [...document.querySelectorAll("g:not(.tag) > rect")].map(e => [e.parentNode, e.getBoundingClientRect()]);
-		return boxes.flatMap(([g, a], i) => [
-			...g.matches(".visited") && (a.top < 0 || a.bottom > innerHeight || a.right > innerWidth) ? [g.firstChild.textContent + " is off the screen"] : [],
-			...boxes.slice(0, i).filter(([, b]) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom).map(([h]) => g.firstChild.textContent + " covers " + h.firstChild.textContent)])`) {
-		b.t.Error(fault)
-	}
-}
-
-const ring = "every-link: {isis: {" + nodeProtection + "}}\nrouters: {r1: , r2: , r3: {srgb: 30000-37999}, r4: , r5: }\nlinks: [r1 r2, r2 r3, r3 r4, r4 r5, {ends: r5 r1, metric: 30}]"
-
+// TestPage shares one browser, which is slow to start.
 func TestPage(t *testing.T) {
 	t.Parallel()
 	b := newBrowser(t)
+	b.run("paths", pagePaths)
+	b.run("ranking", pageRanking)
+	b.run("address", pageAddress)
+	b.run("planned changes", pagePlans)
+	b.run("lines and routers", pageDetails)
+	b.run("zoom", pageZoom)
+	b.run("areas", pageAreas)
+	b.run("loads", pageLoads)
+	b.run("captures and daemons", pageSources)
+	b.run("random questions", pageAgreesWithTrace)
+	b.run("fifty routers", pageOfFifty)
+	b.run("names stay text", namesStayText)
+	for _, request := range b.events["Network.requestWillBeSent"] {
+		must(0, testenv.Match(request, `!"url":"(http|ws|ftp)`))
+	}
+	b.run("live", liveMapFollowsACut)
+	b.run("live slices and loads", liveSlicesAndLoads)
+}
+
+func pagePaths(t *testing.T, b *browser) {
 	n := load(t, ring)
-	b.report(n, must(n.Scenario([]string{"link:r1-r5"}, nil, []string{"r3"})))
-	b.expect("#failure :checked", "drain r3, fail link:r1-r5")
+	b.report(n, whatif.Scenario{}, false)
+	b.expect("h1, #about", "lab.yaml", "isis main, ipv4: 5 routers, 5 links")
+	b.expectMatch("#date", `^Simulated at \d{4}-\d\d-\d\d \d\d:\d\d:\d\d UTC$`)
 	b.choose("r1", "r4", "link:r2-r3")
-	b.expect("section.primary tr", "r1 r2 16004", "r2 r3 30004", "r3 r4 ip")
-	b.expect("section.repair tr", "r1 r2 16004", "r2 r1 16005/16004", "r1 r5 16004", "r5 r4 ip")
-	b.expect("#map .tag.converged", "16004", "ip")
+	b.expect("section.now tr", "Hop From To Metric Carries Note", "1 r1 r2 10 16004", "2 r2 r3 10 30004", "3 r3 r4 10 ip")
+	b.expect("section.repair tbody tr", "1 r1 r2 10 16004", "2 r2 r1 10 16005/16004 ti-lfa repair", "3 r1 r5 30 16004", "4 r5 r4 10 ip")
+	b.expectInAnyOrder("#map .tag.converged", "16004", "ip")
+	b.expectInAnyOrder("#map .metric", "10", "10", "10", "10", "30")
+	b.expectMatch("#loops li", `^r1 ⇄ r2, for r3, r4$`)
+	b.expect(`#map .loop.chosen[data-name="r1 r2"]`, "")
 	b.expectReadable()
 	b.screenshot("ring")
 
-	const shift = 8
-	b.click("r3", 0)
-	b.click("r5", shift)
-	b.click("r3 to r4, metric 10", 0)
-	b.expect(":checked:not(input)", "r5", "r3", "link:r3-r4")
-	b.expectTrace(must(n.Tracer(must(n.Scenario([]string{"link:r3-r4"}, nil, nil))).Trace("r5", "r3")))
+	// The packets for a router that is down come round to their first link again.
+	b.pick("fail", "node:r4")
+	b.expectMatch("section.repair tbody tr:first-child", `^1 r1 r2 `)
+	b.expectTrace(n, failing(n, "node:r4"), "r1", "r4")
 
+	b.click(node(n, "r5"), shiftKey)
+	b.click(line("r3-r4"), 0)
+	b.expectChosen("r5", "r4", "link:r3-r4")
+}
+
+func pageRanking(t *testing.T, b *browser) {
+	n := load(t, untidy)
+	b.report(n, whatif.Scenario{}, true)
+	b.expectRanking(n, whatif.Scenario{})
+	b.expect("#ranks [aria-current] td:first-child", "1")
+
+	b.click(`#ranks [data-failure="link:r5-s1"]`, 0)
+	b.expect("#isolated li", "s1", "s2")
+	b.expectInAnyOrder("#map .isolated title", "s1", "s2")
+	b.expect("#map .badge", "cut off", "cut off")
+	b.expectMatch("section.converged p", `^dropped at`)
+
+	b.click("#filter", 0)
+	b.enter("srlg")
+	b.click("#ranks tbody tr", 0)
+	b.expect("#fail :checked", "srlg:7")
+	b.expect("#map .dead title", "r2-r3, metric 10, SRLG 7", "r4-r5, metric 10, SRLG 7")
+	b.expect("#isolated li", "r3", "r4")
+	// The two repairs hand the packet to each other, with more labels each time.
+	b.choose("r1", "r3", "srlg:7")
+	b.expectTrace(n, failing(n, "srlg:7"), "r1", "r3")
+	b.screenshot("srlg")
+}
+
+func pageAddress(t *testing.T, b *browser) {
+	n := load(t, ring)
+	b.report(n, whatif.Scenario{}, false)
+	b.paste("from=r1&to=r4&fail=link:r2-r3")
+	b.expectChosen("r1", "r4", "link:r2-r3")
+	b.pick("to", "r3")
+	b.expectChosen("r1", "r3", "link:r2-r3")
+	evaluate[bool](b, "history.back(); return true")
+	b.expectChosen("r1", "r4", "link:r2-r3")
+	evaluate[bool](b, "history.forward(); return true")
+	b.expectChosen("r1", "r3", "link:r2-r3")
+
+	b.paste("from=R2&to=10.255.0.5&fail=link:r4-r3")
+	b.expectChosen("r2", "r5", "link:r3-r4")
+	b.expect("#problems p")
+
+	b.paste("from=r9&to=r4")
+	b.expect("#problems p", `This network has no router "r9".`)
+	b.expect("section, #from :checked, #map .way")
+	b.paste("from=r1&to=r4&fail=link:r1-r3")
+	b.expect("#problems p", `This network has no single failure "link:r1-r3". No failure is shown.`)
+	b.expectTrace(n, whatif.Scenario{}, "r1", "r4")
+}
+
+func pagePlans(t *testing.T, b *browser) {
+	n := load(t, ring)
+	s := must(n.Scenario([]string{"link:r4-r5"}, []string{"r1-r5=5"}, nil))
+	b.report(n, s, false)
+	b.expect("#fail :checked", "metric r1-r5=5, fail link:r4-r5")
+	b.expect("#map .changed", "5 (was 30)")
+	b.expectMatch("#score", fmt.Sprintf(`reroutes %d\.`, len(must(n.Impact(t.Context(), s)).Rerouted)))
+	b.pick("from", "r1")
+	b.pick("to", "r4")
+	b.expect("section.planned tbody tr", "1 r1 r5 5 16004", "2 r5 r4 10 ip")
+	b.expectTrace(n, s, "r1", "r4")
+	b.screenshot("planned")
+	b.pick("fail", "link:r1-r5")
+	b.expectTrace(n, must(n.Scenario([]string{"link:r1-r5"}, []string{"r1-r5=5"}, nil)), "r1", "r4")
+
+	s = failing(n, "link:r4-r5")
+	b.report(n, s, true)
+	b.expectRanking(n, s)
+	b.expect("#after", "Each single failure comes after: fail link:r4-r5")
+	b.choose("r1", "r4", "link:r3-r4")
+	b.expectMatch("#score", `leaves 8 pairs`)
+	b.expect("#map .isolated title", "r4")
+	b.expect("#map .cross", "", "")
+	b.pick("fail", "fail link:r4-r5")
+	b.pick("from", "r5")
+	b.expectTrace(n, s, "r5", "r4")
+
+	b.report(n, must(n.Scenario(nil, nil, []string{"r3"})), false)
+	b.expect("#map .drained title, #map .badge", "r3", "drained")
+}
+
+func pageDetails(t *testing.T, b *browser) {
+	n := load(t, untidy)
+	b.report(n, whatif.Scenario{}, false)
+	b.choose("r1", "r2", "")
+	b.expect("section.now tbody tr", "1 r1 r2 10 ip over r1-r2#1", "1 r1 r2 10 ip over r1-r2#2")
+	b.paste("from=r1&to=r2&fail=link:r2-r1%232")
+	b.expectChosen("r1", "r2", "link:r1-r2#2")
+
+	// Each metric lies on its line, and an unequal one is nearer to the router that it is from.
+	for _, end := range [][3]string{{"r3", "r4", "10"}, {"r4", "r3", "25"}} {
+		figure := fmt.Sprintf(`.metric[data-name="r3-r4"][data-from=%q]`, end[0])
+		b.expect(figure, end[2])
+		at, near, far := b.middle(figure), b.middle(node(n, end[0])), b.middle(node(n, end[1]))
+		if at.distance(near) >= at.distance(far) || at.distance(near)+at.distance(far) > near.distance(far)+1 {
+			t.Errorf("the metric from %s is at %v, between %v and %v", end[0], at, near, far)
+		}
+	}
+
+	b.press("/")
+	b.enter("nowhere")
+	b.expect("#matches", "No router matches.")
+	evaluate[bool](b, `document.activeElement.select(); return true`)
+	b.enter(must(n.Router("r4")).Address.String())
+	b.press("Enter")
+	b.expect("#card h2, #map .inspected title", "r4", "r4")
+	b.expect("#card tbody tr", "r3 25 10", "r5 10 10 SRLG 7")
+	b.screenshot("inspected")
+	b.click("#card p button:last-child", 0)
+	b.expectChosen("r1", "r2", "node:r4")
+	b.click(".close", 0)
+	b.expect("#card h2")
+}
+
+func pageZoom(t *testing.T, b *browser) {
+	n := load(t, ring)
+	b.report(n, whatif.Scenario{}, false)
+	span := func() float64 { return b.middle(node(n, "r1") + " rect").distance(b.middle(node(n, "r2") + " rect")) }
+	whole := span()
+	expectZoom := func(want float64) {
+		t.Helper()
+		b.eventually(func() error {
+			if got := span() / whole; math.Abs(got-want) > 0.02 {
+				return fmt.Errorf("the zoom is %.2f, not %.2f", got, want)
+			}
+			return nil
+		})
+	}
+	b.press("-", "-", "+")
+	expectZoom(1 / 1.5)
+	before := b.middle(node(n, "r1") + " rect")
+	b.click(line("r3-r4"), 0)
+	b.expect("#fail :checked", "link:r3-r4")
+	expectZoom(1 / 1.5)
+	b.press("ArrowLeft")
+	if after := b.middle(node(n, "r1") + " rect"); after.distance(point{before.X + 80, before.Y}) > 1 {
+		t.Errorf("a failure and an arrow key have moved r1 from %v to %v", before, after)
+	}
+	b.press("0")
+	expectZoom(1)
+	b.pinch(b.middle("#map"), 200, 100)
+	expectZoom(0.5)
+}
+
+func pageAreas(t *testing.T, b *browser) {
+	n := load(t, string(testenv.Read(t, "../../examples/lab/two-areas.yaml")))
+	b.report(n, whatif.Scenario{}, false)
+	b.expect("#legend li", "level 1 of 49.0001", "level 1 of 49.0002", "level 2", "border router")
+	b.expect("#map .area", "", "", "")
+	b.expectInAnyOrder("#map .border title", "b1", "b2")
+	b.click(node(n, "b1")+" > rect", 0)
+	b.expectMatch("#card dd", `^level 1 of 49.0001, level 2$`, `^border router`)
+	b.screenshot("areas")
+}
+
+func pageLoads(t *testing.T, b *browser) {
+	n := must(load(t, ring).WithLinks([]string{"r2-r4=50@40G"}))
+	n = must(n.WithTraffic(whatif.TrafficOptions{File: []byte("r1,r4,6G\nr5,r4,5G\n"), Bandwidth: 10e9}))
+	b.report(n, failing(n), true)
+	b.expect("#map .proposed title", "r2-r4, metric 50, proposed")
+	b.expectMatch("#ranks tbody tr:first-child", `11G 110%`)
+	b.choose("r1", "r4", "link:r1-r2")
+	b.expect("#loads thead tr, #loads tbody tr:first-child",
+		"Fullest links now planned repair converged", "r5 to r4 5G 50% 5G 50% 11G 110% 11G 110%")
+	b.expect(`#map .load.overloaded[data-from="r5"]`, "110%")
+	b.screenshot("loads")
+	b.pick("figures", "now")
+	b.expectInAnyOrder("#map .load", "50%", "60%", "60%", "60%")
+}
+
+func pageSources(t *testing.T, b *browser) {
+	l := start(t, ring)
+	var reply bytes.Buffer
+	must(0, record.Write(&reply, record.FromState(l.Router("r1").State())))
+	fromDaemon := must(whatif.Load(must(record.Read(&reply)), whatif.Options{}))
+	for _, n := range []*whatif.Network{fromCapture(l.capture.Bytes()), fromDaemon} {
+		b.report(n, whatif.Scenario{}, false)
+		b.expectMatch("#date", "^As it was at "+l.Now.UTC().Format("2006-01-02 15:"))
+		b.expectRanking(n, whatif.Scenario{})
+		b.choose("r1", "r4", "link:r2-r3")
+		b.expectTrace(n, failing(n, "link:r2-r3"), "r1", "r4")
+	}
+}
+
+func pageAgreesWithTrace(t *testing.T, b *browser) {
 	for _, name := range []string{"isis-mixed", "isis-srv6", "ospfv2-areas", "slice-ospfv2-areas"} {
 		random := rand.New(rand.NewPCG(1, 1))
 		options := whatif.Options{}
@@ -104,8 +270,8 @@ func TestPage(t *testing.T) {
 		if designs[name].slice != "" {
 			options.Algorithm = 128
 		}
-		n = must(whatif.Load(fromFile(t, designs[name].file(random)), options))
-		b.report(n, whatif.Scenario{})
+		n := must(whatif.Load(fromFile(t, designs[name].file(random)), options))
+		b.report(n, whatif.Scenario{}, false)
 		b.screenshot(name)
 		failures := n.SingleFailures()
 		for range 8 {
@@ -114,90 +280,63 @@ func TestPage(t *testing.T) {
 			from := failure.Ends[0].Router.Name
 			to := n.Routers[ends[0]].Name
 			b.choose(from, to, failure.Name)
-			b.expectTrace(must(n.Tracer(whatif.Scenario{Failures: []whatif.Failure{failure}}).Trace(from, to)))
-		}
-	}
-	for _, request := range b.events["Network.requestWillBeSent"] {
-		must(0, testenv.Match(request, `!"url":"(http|ws|ftp)`))
-	}
-}
-
-// hostileNames has routers whose host names are markup and escape codes. The second is a terminal's.
-func hostileNames(t *testing.T) (n *whatif.Network, markup string) {
-	markup = `</script><img src=x onerror="pwned=1">{{script}}\"&lt;]]>`
-	l := start(t, "links: [r1 r2, r2 r3, r3 r1]")
-	domains := source.Simulated(l.Network)
-	for i, lsp := range domains[0].LSPs[packet.Level2] {
-		tlvs := slices.DeleteFunc(lsp.TLVs(), func(tlv packet.TLV) bool { _, is := tlv.(packet.Hostname); return is })
-		tlvs = append(tlvs, packet.Hostname([]string{markup, "\x1b[2J\x07\xff\n", "r3"}[i]))
-		domains[0].LSPs[packet.Level2][i] = packet.BuildLSP(packet.Header{Type: packet.L2LSP}, lsp.Entry(), lsp.Flags(), tlvs.Encode())
-	}
-	return must(whatif.Load(domains, whatif.Options{})), markup
-}
-
-const spelledOut = `\x1b[2J\x07\xff\x0a`
-
-func TestHostNamesStayTextInTheBrowser(t *testing.T) {
-	t.Parallel()
-	n, markup := hostileNames(t)
-	b := newBrowser(t)
-	b.report(n, whatif.Scenario{})
-	b.choose(markup, spelledOut, "node:r3")
-	b.expect("section.primary tr", markup+" "+spelledOut+" ip")
-	b.expect("#map .node title", markup, spelledOut, "r3")
-	b.screenshot("hostile")
-	for _, file := range []string{"", "network.svg"} {
-		if file != "" {
-			b.open(file, picture.SVG(n))
-			b.expect("g text", markup[:27]+"…", spelledOut, "r3")
-		}
-		b.expect("img, parsererror")
-		if evaluate[bool](b, `return "pwned" in window`) {
-			t.Error("a host name has run as a script")
+			b.expectTrace(n, whatif.Scenario{Failures: []whatif.Failure{failure}}, from, to)
 		}
 	}
 }
 
-func TestHostNamesStayTextInTheTerminal(t *testing.T) {
-	n, markup := hostileNames(t)
-	s := must(n.Scenario([]string{"link:" + markup + "-" + spelledOut}, nil, nil))
-	_, unknown := n.Router("\x1b[2J")
-	outputs := []string{string(picture.DOT(n)), unknown.Error()}
-	for _, report := range []whatif.Report{n.Topology(), must(n.Tracer(s).Trace(markup, spelledOut)), must(n.Impact(t.Context(), s)), must(n.Rank(t.Context(), whatif.Scenario{}))} {
-		outputs = append(outputs, string(report.Text(0)))
-	}
-	for _, output := range outputs {
-		if strings.ContainsAny(output, "\x1b\x07") || !strings.Contains(output, `x1b[2J`) {
-			t.Errorf("%q", output)
+// metros returns a lab file of rings with ten routers each. Each ring is linked twice to earlier ones.
+func metros(routers int) string {
+	random := rand.New(rand.NewPCG(1, 1))
+	file := protected + "links:\n"
+	for i := range routers {
+		first := i - i%10
+		file += fmt.Sprintf("  - r%d r%d\n", i, first+(i+1)%10)
+		if first > 0 && i%10 < 2 {
+			file += fmt.Sprintf("  - {ends: r%d r%d, metric: 100}\n", i, 10*random.IntN(first/10)+i%10)
 		}
 	}
-	must(0, testenv.Match(outputs[0], `^  n\d \[label="</script><img src=x onerror=\\"pwned=1\\">{{script}}\\\\\\"&amp;lt;]]>"\]$`))
+	return file
 }
 
-// BenchmarkLargePage times the page of 315 routers, and then checks that it is right and readable.
+func pageOfFifty(t *testing.T, b *browser) {
+	n := load(t, metros(50))
+	b.report(n, whatif.Scenario{}, false)
+	b.expectReadable()
+	b.screenshot("fifty")
+	b.click("#ranks > button", 0)
+	b.expectRanking(n, whatif.Scenario{})
+}
+
+// BenchmarkLargePage times the pages of AS 1239 and of 500 routers, and then checks that they are right and readable.
 func BenchmarkLargePage(t *testing.B) {
-	n := load(t, sprint(t, "isis"))
+	t.Run("sprint", func(t *testing.B) { largePage(t, "sprint", sprint(t, "isis")) })
+	t.Run("metros", func(t *testing.B) { largePage(t, "metros", metros(500)) })
+}
+
+func largePage(t *testing.B, name, file string) {
+	n := load(t, file)
 	var page []byte
 	for t.Loop() {
-		traces, _, err := n.TraceAll(t.Context(), whatif.Scenario{})
-		page = must(picture.Page(must(traces, err)))
+		page = must(picture.Page(must(n.TraceAll(t.Context(), whatif.Scenario{}, whatif.Scenario{})), name))
 	}
 	t.ReportMetric(float64(len(page))/1e6, "MB")
 	b := newBrowser(t)
 	b.open("report.html", page)
 	b.expectReadable()
-	b.screenshot("large-first")
+	b.screenshot(name + "-first")
 	from := n.Routers[3].Name
 	to := n.Routers[300].Name
 	hops := must(n.Tracer(whatif.Scenario{}).Trace(from, to)).Primary.Hops
 	failure := "link:" + hops[len(hops)/2].Link.Name
 	b.choose(from, to, failure)
-	b.expectTrace(must(n.Tracer(must(n.Scenario([]string{failure}, nil, nil))).Trace(from, to)))
+	b.expectTrace(n, failing(n, failure), from, to)
+	b.click("#fit-paths", 0)
 	b.expectReadable()
-	b.screenshot("large-paths")
-	evaluate[bool](b, `return !document.getElementById("fit-all").click()`)
-	b.screenshot("large-whole")
+	b.screenshot(name + "-paths")
+	b.click("#fit-all", 0)
+	b.screenshot(name + "-whole")
 	b.open("network.svg", picture.SVG(n))
 	b.expectReadable()
-	b.screenshot("large-svg")
+	b.screenshot(name + "-svg")
 }

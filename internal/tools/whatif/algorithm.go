@@ -39,13 +39,11 @@ func (n *Network) checkAlgorithm() error {
 	}
 
 	var inUse []string
-	for algorithm := spf.Algorithm(128); algorithm.IsFlexible(); algorithm++ {
-		if slices.ContainsFunc(n.Routers, func(r *Router) bool { return r.takesPart(algorithm) }) {
-			if algorithm == n.Algorithm {
-				return nil
-			}
-			inUse = append(inUse, fmt.Sprint(uint8(algorithm)))
+	for _, algorithm := range n.Algorithms() {
+		if algorithm == n.Algorithm {
+			return nil
 		}
+		inUse = append(inUse, fmt.Sprint(uint8(algorithm)))
 	}
 	problem := fmt.Sprintf("no router takes part in algorithm %d in %s", n.Algorithm, n.domain.Protocol)
 	if len(inUse) > 0 {

@@ -54,6 +54,8 @@
 //	warnings.go             what works, but is probably not what was meant
 //	audit_algorithm.go      what is wrong with a Flexible Algorithm
 //	traceset.go             every trace at once, for the page that package picture draws
+//	outcome.go, facts.go    what that page says of a failure, and of the network itself
+//	steered.go              the way of an SR policy's packets
 //	print.go                the reports as tables
 //	lists.go                small helpers for slices
 //	verify.go               a trace beside the path that probes have taken

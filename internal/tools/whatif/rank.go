@@ -52,11 +52,15 @@ func (b *baseline) rank(ctx context.Context, traces *TraceSet) (*Ranking, error)
 	err := b.inParallel(ctx, "failures", len(failures), func(w *worker, i int) {
 		after := w.addFailure(b, failures[i], traces != nil)
 		scores[i] = w.score(b, after, failures[i].Name)
+		var stages []StageLoads
 		if loads != nil {
-			loads.measure(w, b, after, &scores[i])
+			repaired, converged := loads.measure(w, b, after, &scores[i])
+			if traces != nil {
+				stages = loads.changes(repaired, converged)
+			}
 		}
 		if traces != nil {
-			traces.setFailure(w, b, after, i, scores[i])
+			traces.setFailure(w, b, after, i, Outcome{Score: scores[i], Loads: stages})
 		}
 	})
 

@@ -327,7 +327,7 @@ func TestANetworkThatIsTooLargeIsRefusedAtOnce(t *testing.T) {
 	_, auditErr := of(10001).Audit(t.Context(), nil)
 	_, impactErr := of(5001).Impact(t.Context(), Scenario{})
 	_, rankErr := of(5002).Rank(t.Context(), Scenario{})
-	_, _, pageErr := of(1001).TraceAll(t.Context(), Scenario{})
+	_, pageErr := of(1001).TraceAll(t.Context(), Scenario{}, Scenario{})
 	for want, err := range map[string]error{
 		"10001 routers, and audit takes at most 10000":  auditErr,
 		"5001 routers, and whatif takes at most 5000":   impactErr,

@@ -207,7 +207,7 @@ func newMeter(b *baseline) *meter {
 }
 
 // measure gives a score its peaks. Only the traffic to the destinations that the failure touches is spread again.
-func (m *meter) measure(w *worker, b *baseline, after afterFailure, score *Score) {
+func (m *meter) measure(w *worker, b *baseline, after afterFailure, score *Score) (repaired, converged *loads) {
 	var touched []int32
 	untouched := m.before.clone()
 	for _, to := range b.allIndexes() {
@@ -216,14 +216,20 @@ func (m *meter) measure(w *worker, b *baseline, after afterFailure, score *Score
 			w.carryConverged(untouched, b.prediction, to, -1)
 		}
 	}
-	repaired := untouched.clone()
-	converged := untouched
+	repaired = untouched.clone()
+	converged = untouched
 	for _, to := range touched {
 		w.carryRepaired(repaired, b.prediction, after.prediction, to)
 		w.carryConverged(converged, after.prediction, to, 1)
 	}
 	score.RepairPeak = m.peak(repaired)
 	score.ConvergedPeak = m.peak(converged)
+	return repaired, converged
+}
+
+// changes lists the loads that a failure has changed.
+func (m *meter) changes(repaired, converged *loads) []StageLoads {
+	return []StageLoads{loadsAt(Repair, m.directions, repaired, m.before), loadsAt(Converged, m.directions, converged, m.before)}
 }
 
 // peakBefore returns the fullest link without a failure. The meter may be nil.

@@ -91,17 +91,19 @@ func (n node) width() float64 {
 
 // metric writes a line's metric, or those of its two ends if they differ.
 func (l line) metric() string {
-	first := costText(l.ends[0])
-	last := costText(l.ends[len(l.ends)-1])
+	near := l.ends[0]
+	far := l.ends[len(l.ends)-1]
+	first := costText(near, near.Cost())
+	last := costText(far, far.Cost())
 	if first == last {
 		return first
 	}
 	return first + "/" + last
 }
 
-func costText(end *whatif.End) string {
-	if end.Cost() == spf.Unreachable && end.Metric() != spf.Unreachable {
+func costText(end *whatif.End, cost uint32) string {
+	if cost == spf.Unreachable && end.Metric() != spf.Unreachable {
 		return "pruned"
 	}
-	return fmt.Sprint(end.Cost())
+	return fmt.Sprint(cost)
 }

@@ -4,62 +4,27 @@ import (
 	"bytes"
 	"compress/gzip"
 	"context"
-	"crypto/sha256"
-	_ "embed"
-	"encoding/base64"
 	"encoding/json"
-	"math"
+	"errors"
 	"os"
-	"slices"
-	"strings"
+	"time"
 
 	"github.com/segue-routing/segue/internal/tools/whatif"
 )
 
-var (
-	//go:embed page.html
-	pageHTML string
-	//go:embed page.css
-	pageStyle string
-	//go:embed page.js
-	pageScript string
-)
-
-// pageData is what page.js works from.
+// pageData is what a page that is a file works from.
 type pageData struct {
-	Routers int        `json:"routers"` // the first so many nodes
-	Nodes   []pageNode `json:"nodes"`
-	Lines   []pageLine `json:"lines"`
-	Cases   []pageCase `json:"cases"`
-	// Graphs has a whatif.StateGraph for each router, as JSON in gzip. Only the one that is looked at is unpacked.
-	Graphs [][]byte `json:"graphs"`
-	Notes  []string `json:"notes"`
+	Chart   *Chart          `json:"chart"`
+	Ranking *whatif.Ranking `json:"ranking"`
+	// Outcomes has a whatif.Outcome for each of the chart's failures, and Graphs a whatif.StateGraph for each router. They are
+	// JSON in gzip, and only those that are looked at are unpacked.
+	Outcomes [][]byte `json:"outcomes"`
+	Graphs   [][]byte `json:"graphs"`
 }
 
-type pageNode struct {
-	Name  string  `json:"name"`
-	Label string  `json:"label"`
-	X     float64 `json:"x"`
-	Y     float64 `json:"y"`
-}
-
-type pageLine struct {
-	A      int     `json:"a"`
-	B      int     `json:"b"`
-	Link   int     `json:"link"`
-	Bend   float64 `json:"bend,omitempty"`
-	Metric string  `json:"metric"`
-}
-
-type pageCase struct {
-	whatif.Score
-	Scenario bool  `json:"scenario,omitempty"`
-	Lines    []int `json:"lines"`
-	Routers  []int `json:"down,omitempty"`
-}
-
-// WritePage works out every failure, writes the page to a file, and returns their ranking.
-func WritePage(ctx context.Context, name string, n *whatif.Network, scenario whatif.Scenario) (*whatif.Ranking, error) {
+// WritePage works out every single failure, and writes the page to a file. The failures come after the scenario's changes,
+// and with all after its failures too. It returns the report that whatif prints for the same flags.
+func WritePage(ctx context.Context, name, title string, n *whatif.Network, s whatif.Scenario, all bool) (whatif.Report, error) {
 	// A bad name is better found before the work, and an older page is kept until there is a new one.
 	file, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE, 0o666)
 	if err != nil {
@@ -67,30 +32,37 @@ func WritePage(ctx context.Context, name string, n *whatif.Network, scenario wha
 	}
 	defer file.Close()
 
-	traces, ranking, err := n.TraceAll(ctx, scenario)
+	ground := s.Changes()
+	if all {
+		ground = s
+	}
+	traces, err := n.TraceAll(ctx, s, ground)
 	if err != nil {
 		return nil, err
 	}
-	page, err := Page(traces)
+	page, err := Page(traces, title)
 	if err != nil {
 		return nil, err
 	}
-	return ranking, os.WriteFile(name, page, 0o666)
+	var report whatif.Report = traces.Impact
+	if all || s.Empty() {
+		report = traces.Ranking
+	}
+	return report, os.WriteFile(name, page, 0o666)
 }
 
 // Page makes one HTML file that needs nothing else.
-func Page(traces *whatif.TraceSet) ([]byte, error) {
-	data := pageData{Routers: len(traces.Routers), Notes: traces.Notes, Lines: []pageLine{}, Cases: []pageCase{}}
-	lineOf := data.addDrawing(traces.Network)
+func Page(traces *whatif.TraceSet, title string) ([]byte, error) {
+	data := pageData{Chart: chartOfTraces(traces, title), Ranking: traces.Ranking}
+	p := packer{compressor: gzip.NewWriter(nil)}
 	for _, c := range traces.Cases {
-		data.addCase(c, lineOf)
+		data.Outcomes = append(data.Outcomes, pack(&p, c.Outcome))
 	}
 	for _, states := range traces.Graphs {
-		compressed, err := compress(states)
-		if err != nil {
-			return nil, err
-		}
-		data.Graphs = append(data.Graphs, compressed)
+		data.Graphs = append(data.Graphs, pack(&p, states))
+	}
+	if p.err != nil {
+		return nil, p.err
 	}
 
 	// Marshal escapes <, so no name can end the element that holds the data.
@@ -98,57 +70,49 @@ func Page(traces *whatif.TraceSet) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	// The page's content security policy lets only the script with this hash run.
-	hash := sha256.Sum256([]byte(pageScript))
-	parts := strings.NewReplacer(
-		"{{hash}}", base64.StdEncoding.EncodeToString(hash[:]),
-		"{{style}}", pageStyle,
-		"{{data}}", string(encoded),
-		"{{script}}", pageScript,
-	)
-	return []byte(parts.Replace(pageHTML)), nil
+	return document(encoded, "'none'"), nil
 }
 
-// addDrawing adds the nodes and lines, and returns the index of each interface's line.
-func (d *pageData) addDrawing(network *whatif.Network) map[*whatif.End]int {
-	g := newGraph(network)
+func chartOfTraces(traces *whatif.TraceSet, title string) *Chart {
+	g := newGraph(traces.Network)
 	g.layOut()
-	for _, n := range g.nodes {
-		d.Nodes = append(d.Nodes, pageNode{Name: n.name, Label: n.label(), X: math.Round(n.center.X), Y: math.Round(n.center.Y)})
+	c := newChart(title, traces.Ground, g)
+	c.Notes = append([]string{}, traces.Ranking.Notes...)
+	c.Date = "As it was at " + dateText(traces.Taken())
+	if traces.Taken().IsZero() {
+		c.Date = "Simulated at " + dateText(time.Now())
 	}
 
-	lineOf := map[*whatif.End]int{}
-	for i, l := range g.lines {
-		d.Lines = append(d.Lines, pageLine{A: l.from, B: l.to, Link: l.ends[0].Link.Index(), Bend: l.bend, Metric: l.metric()})
-		for _, end := range l.ends {
-			lineOf[end] = i
+	if worst := traces.Ranking.Failures; len(worst) > 0 {
+		c.First = worst[0].Failure
+	}
+	for _, one := range traces.Cases {
+		if !one.Scenario {
+			c.addFailure(one.Failures[0])
+			continue
+		}
+		entry := c.describeFailures(one.Failure, one.Failures)
+		entry.Scenario = true
+		entry.Planned = one.Planned
+		c.Failures = append(c.Failures, entry)
+		// If its failures are part of the ground, the question was what could fail next.
+		if len(traces.Scenario.Failures) == 0 {
+			c.First = one.Failure
 		}
 	}
-	return lineOf
+	return c
 }
 
-func (d *pageData) addCase(c whatif.Case, lineOf map[*whatif.End]int) {
-	entry := pageCase{Score: c.Score, Scenario: c.Scenario, Lines: []int{}}
-	for _, end := range c.Ends {
-		if !slices.Contains(entry.Lines, lineOf[end]) {
-			entry.Lines = append(entry.Lines, lineOf[end])
-		}
-	}
-	for _, r := range c.Routers {
-		entry.Routers = append(entry.Routers, r.Index())
-	}
-	d.Cases = append(d.Cases, entry)
+// packer keeps one compressor for thousands of small values, and gathers the errors.
+type packer struct {
+	compressor *gzip.Writer
+	err        error
 }
 
-// compress returns a state graph as JSON in gzip.
-func compress(states *whatif.StateGraph) ([]byte, error) {
-	var compressed bytes.Buffer
-	w := gzip.NewWriter(&compressed)
-	if err := json.NewEncoder(w).Encode(states); err != nil {
-		return nil, err
-	}
-	if err := w.Close(); err != nil {
-		return nil, err
-	}
-	return compressed.Bytes(), nil
+// pack returns a value as JSON in gzip.
+func pack[T whatif.Outcome | *whatif.StateGraph](p *packer, value T) []byte {
+	var packed bytes.Buffer
+	p.compressor.Reset(&packed)
+	p.err = errors.Join(p.err, json.NewEncoder(p.compressor).Encode(value), p.compressor.Close())
+	return packed.Bytes()
 }

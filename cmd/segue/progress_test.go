@@ -54,3 +54,22 @@ func TestProgressIsDrawnOnlyOnATerminalAndForLongRuns(t *testing.T) {
 		_ = c.from.Close()
 	}
 }
+
+func TestALogGetsALineOfProgressNowAndThen(t *testing.T) {
+	file, pipe, err := os.Pipe()
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer file.Close()
+	synctest.Test(t, func(*testing.T) {
+		progress := progressOn(pipe)
+		for done := 1; done <= 5; done++ {
+			time.Sleep(20 * time.Second)
+			progress("routers", done, 5)
+		}
+	})
+	_ = pipe.Close()
+	if got, _ := io.ReadAll(file); string(got) != "segue: 2 of 5 routers\nsegue: 4 of 5 routers\n" {
+		t.Errorf("it wrote %q", got)
+	}
+}

@@ -54,6 +54,9 @@ func predict(b *testing.B, program string, status int, args ...string) (c measur
 			if cmd.ProcessState.ExitCode() != status {
 				b.Fatalf("%s: %v\n%s", cmd, err, &complaints)
 			}
+			if c.megabytes == 0 {
+				b.Fatalf("the memory of %s could not be read", cmd)
+			}
 			b.Logf("%s %s: %v of CPU", filepath.Base(program), args[0], cmd.ProcessState.UserTime()+cmd.ProcessState.SystemTime())
 			return c
 		}

@@ -7,6 +7,7 @@ import "slices"
 type search struct {
 	marks []mark // by router
 	stack []int32
+	queue []int32
 }
 
 // mark is what a search has found out about a router.
@@ -51,7 +52,7 @@ func (s *search) withUpstream(b *baseline, to int32, routers []int32) []int32 {
 		return nil
 	}
 	s.reset(len(b.Routers))
-	var found []int32
+	found := s.queue[:0]
 	add := func(r int32) {
 		s.marks[r] = passed
 		found = append(found, r)
@@ -72,7 +73,8 @@ func (s *search) withUpstream(b *baseline, to int32, routers []int32) []int32 {
 			}
 		}
 	}
-	return found
+	s.queue = found
+	return slices.Clone(found)
 }
 
 // affected returns, for each destination, the routers whose paths cross a link that is dead in a later prediction.
@@ -124,7 +126,7 @@ func (s *search) losingNextHops(b *baseline, later *prediction, to int32, affect
 		return s.marks[neighbor] != failed && !later.isCut(next)
 	}
 
-	var losing []int32
+	losing := make([]int32, 0, len(affected))
 	for _, from := range affected {
 		if slices.ContainsFunc(b.nextSteps(from, to), func(next step) bool { return !survives(next) }) {
 			losing = append(losing, from)
@@ -138,6 +140,7 @@ func (s *search) losingNextHops(b *baseline, later *prediction, to int32, affect
 func (s *search) changedPaths(b *baseline, later *prediction, to int32, changed []int32) (rerouted, unreachable []int32) {
 	sources := s.withUpstream(b, to, changed)
 	s.reset(len(later.Routers))
+	rerouted = sources[:0] // It never overtakes the loop.
 	for _, from := range sources {
 		if !b.reaches[to][from] || !later.isPair(from, to) {
 			continue

@@ -128,7 +128,7 @@ func (ph phase) move(at arrival) move {
 		return move{fate: Delivered}
 	}
 
-	var departures []departure
+	departures := make([]departure, 0, len(decision.Hops))
 	for _, hop := range decision.Hops {
 		across, known := r.stepTo(hop.Exit, hop.Neighbor)
 		if !known {

@@ -124,14 +124,12 @@ func (p *packedRoutes) pattern(r packedRoute) *rib.Route { return p.patterns[r>>
 
 // withLabelAdded returns a copy of a route, in which each stack's bottom label is greater by so much. The sum may wrap.
 func withLabelAdded(route *rib.Route, addend mpls.Label) *rib.Route {
-	// Most routes fit in this, and so take one allocation.
-	room := &struct {
-		route   rib.Route
-		hops    [2]rib.NextHop
-		repairs [1]rib.Repair
-		labels  [4]mpls.Label
-	}{route: *route}
-	hops, labels := room.hops[:0], room.labels[:0]
+	allHops := len(route.NextHops)
+	for i := range route.Repairs {
+		allHops += len(route.Repairs[i].Via)
+	}
+	hops := make([]rib.NextHop, 0, allHops)
+	labels := make(mpls.Stack, 0, 2*allHops) // which is enough for most
 	copyHops := func(originals []rib.NextHop) []rib.NextHop {
 		first := len(hops)
 		for _, hop := range originals {
@@ -147,12 +145,16 @@ func withLabelAdded(route *rib.Route, addend mpls.Label) *rib.Route {
 		return slices.Clip(hops[first:])
 	}
 
-	room.route.NextHops = copyHops(route.NextHops)
-	room.route.Repairs = append(room.repairs[:0], route.Repairs...)
-	for i := range room.route.Repairs {
-		room.route.Repairs[i].Via = copyHops(route.Repairs[i].Via)
+	copied := *route
+	copied.NextHops = copyHops(route.NextHops)
+	// Equal-cost repairs mostly have no next hops of their own, and then there is nothing in them to change.
+	if allHops > len(route.NextHops) {
+		copied.Repairs = slices.Clone(route.Repairs)
+		for i := range copied.Repairs {
+			copied.Repairs[i].Via = copyHops(route.Repairs[i].Via)
+		}
 	}
-	return &room.route
+	return &copied
 }
 
 // packer packs one router's routes after another's. The zero value is ready for use.
@@ -230,8 +232,12 @@ func lastingCopy(draft *rib.Route, addend mpls.Label) *rib.Route {
 		External: draft.External,
 		Local:    draft.Local,
 	}
+	route.Repairs = slices.Clone(route.Repairs)
 	for i, r := range route.Repairs {
-		route.Repairs[i] = rib.Repair{Kind: r.Kind, Reason: r.Reason, Covers: r.Covers, Via: r.Via, Except: slices.Clone(r.Except)}
+		route.Repairs[i] = rib.Repair{Kind: r.Kind, Reason: r.Reason, Covers: r.Covers, Except: slices.Clone(r.Except)}
+		if len(r.Via) > 0 {
+			route.Repairs[i].Via = r.Via
+		}
 	}
 	return route
 }

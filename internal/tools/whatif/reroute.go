@@ -85,6 +85,8 @@ type rerouting struct {
 	searched   []bool
 	candidates radixheap.Heap
 	steps      []step
+	// room is where revisions' next hops are copied to. No part of it is used twice.
+	room []step
 }
 
 func (s *rerouting) start(before *baseline, after *prediction, to int32, d *plainDestination) {
@@ -213,8 +215,20 @@ func (s *rerouting) revise(from int32) {
 	revised := revision{to: s.to, nextHopEntry: nextHopEntry{set: noRoute}}
 	if distance := s.distances[from]; distance != spf.Unreachable {
 		revised.nextHopEntry = nextHopEntry{metric: distance}
-		revised.steps = slices.Clone(s.nextSteps(from, distance))
+		revised.steps = s.keep(s.nextSteps(from, distance))
 	}
 	table := &s.after.nextHops[from]
 	table.revisions = append(table.revisions, revised)
+}
+
+// keep returns a lasting copy of some steps. They are few and short-lived, so many share an allocation.
+func (s *rerouting) keep(steps []step) []step {
+	const chunk = 512
+	if len(s.room) < len(steps) {
+		s.room = make([]step, max(chunk, len(steps)))
+	}
+	kept := s.room[:len(steps):len(steps)]
+	s.room = s.room[len(steps):]
+	copy(kept, steps)
+	return kept
 }

@@ -48,7 +48,8 @@ func (t *table) route(d rib.Destination) *rib.Route {
 // pattern is a quicker route, for a caller that reads neither its destination nor its labels. Those may be wrong unless
 // packed is zero.
 func (t *table) pattern(d rib.Destination) (route *rib.Route, packed packedRoute) {
-	if packed = t.packed.find(d, t.prefixNumbers); packed != 0 {
+	packed = t.packed.find(d, t.prefixNumbers)
+	if packed != 0 {
 		return t.packed.pattern(packed), packed
 	}
 	route, mentioned := t.routes[d]

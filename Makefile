@@ -104,10 +104,17 @@ fuzz:
 	scripts/fuzz
 
 # One table of ratios to FRR, and where the kernel has no MPLS a second from the guest.
-bench: build test-tools frr10
+bench: build test-tools frr10 bin/segue-a07fa97
 	go test -c -tags kernel -o bin/bench.test ./test/bench
-	scripts/as-root bin/bench.test -test.run - -test.bench . -test.benchtime 1x -test.timeout 0 -segue bin/segue -plot bin/performance.svg
+	scripts/as-root bin/bench.test -test.run - -test.bench . -test.benchtime 1x -test.timeout 0 -segue bin/segue -released bin/segue-a07fa97 -plot bin/performance.svg
 	test -d /proc/sys/net/mpls || GUEST_TIMEOUT=7200 scripts/with-mpls bin/bench.test -test.run - -test.bench 'ForwardingRate|LDP|Repairs|SwitchOver' -test.benchtime 1x -test.timeout 0 -segue bin/segue -patience 5m -events 30
+
+# A released build, for the benchmarks to compare with.
+bin/segue-a07fa97:
+	mkdir -p $@.source
+	git archive a07fa97 | tar -x -C $@.source
+	cd $@.source && go build -buildvcs=false -o ../$(@F) ./cmd/segue
+	rm -r $@.source
 
 bench-failover: mpls-tests
 	scripts/with-mpls bin/mpls.test -test.run - -test.bench Failover -test.benchtime 1x -segue bin/segue

@@ -74,7 +74,7 @@ func codeAdjacency(c *kept.Coder, pointer **adjacency) {
 		*pointer = &adjacency{}
 	}
 	a := *pointer
-	a.neighbor.code(c)
+	a.code(c)
 	kept.Number(c, &a.usage)
 	c.Bool(&a.up)
 	c.Time(&a.since)

@@ -175,8 +175,6 @@ type place struct {
 	node spf.NodeID
 }
 
-func (p place) key() spf.Key { return p.area.Key(p.node) }
-
 // placesOf returns a router's places in the areas in which it can be reached.
 func (d *database) placesOf(router spf.Key) (places []place) {
 	for _, area := range d.Network.Areas() {

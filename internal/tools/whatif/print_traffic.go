@@ -23,7 +23,7 @@ func (p *printer) traffic(t *Traffic) {
 		headers += "|" + strings.ToUpper(string(total.Stage))
 	}
 	writeTable(p, "Loads, the fullest first", headers+"|", t.Links, func(l LinkLoad) []string {
-		cells := []string{l.Direction.String(), ""}
+		cells := []string{l.String(), ""}
 		if l.Bandwidth > 0 {
 			cells[1] = l.Bandwidth.String()
 		}
@@ -45,7 +45,7 @@ func (p *printer) loadRanking(r *Ranking) {
 	writeTable(p, "", headers, r.Failures, func(s Score) []string {
 		cells := []string{s.Failure}
 		for _, peak := range []*Peak{s.RepairPeak, s.ConvergedPeak} {
-			cells = append(cells, peak.Describe(peak.Load), peak.Direction.String(), peak.Lost.String())
+			cells = append(cells, peak.Describe(peak.Load), peak.String(), peak.Lost.String())
 		}
 		return append(cells, firstFew(s.Isolated))
 	})

@@ -218,7 +218,7 @@ func checkTables(t *testing.T, b *baseline) {
 
 		got := map[string]string{}
 		surveyed := w.visitRoutes(b.prediction, r, computed, func(*spf.Route, bool) bool { return true }, func(route *rib.Route) {
-			got[route.Destination.String()] = fmt.Sprint(route.FEC, route.Metric, describeForwarding(route))
+			got[route.String()] = fmt.Sprint(route.FEC, route.Metric, describeForwarding(route))
 		})
 		if diff := cmp.Diff(want, got); diff != "" || !slices.Equal(unusable, surveyed) {
 			t.Errorf("the routes of %s, -daemon +survey:\n%s\n%v\n%v", r, diff, unusable, surveyed)

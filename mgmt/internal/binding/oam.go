@@ -48,7 +48,7 @@ func (g *Global) readOAM(v tree.View, interfaces []iface.Config) oam.Settings {
 
 func (g *Global) readOAMService(v tree.View, otherLeaves ...string) oam.Service {
 	g.InactiveUnless(v, "enabled", append(otherLeaves, "rate-limit")...)
-	return oam.Service{Enabled: v.At("enabled").Bool(), Rate: uint32(v.At("rate-limit").Uint())}
+	return oam.Service{Enabled: v.At("enabled").Bool(), Rate: v.At("rate-limit").Uint()}
 }
 
 // writeOAM writes nothing for a router that has never had anything to answer.

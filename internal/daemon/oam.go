@@ -184,8 +184,7 @@ func (r *responder) closeTap() {
 		return
 	}
 	r.tap.Close()
-	for range r.arrivals { // The reader may be waiting to hand over its last.
-	}
+	<-r.arrivals // The reader may be waiting to hand over its last, after which it ends.
 	r.tap = nil
 	r.arrivals = nil
 	r.injector.Close()

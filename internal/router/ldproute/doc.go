@@ -22,4 +22,5 @@
 //	relabel.go    the labels of IP routes and of Prefix-SIDs' entries (RFC 8661 3.2, 6.1)
 //	remotelfa.go  tunnels to PQ nodes, and the targeted sessions that they need (RFC 7490 6)
 //	draft.go      the memory that next hops are put together in
+//	binding.go    the label that a FEC is advertised with, for LSP ping
 package ldproute

@@ -145,12 +145,12 @@ func (v *View) pathToPrefix(prefix netip.Prefix, hop oam.IntendedHop, kind packe
 
 // describeFECs says in words what a probe claims that its labels are.
 func describeFECs(fecs []packet.FEC) string {
-	switch last := fecs[len(fecs)-1]; {
-	case last.Kind == packet.Nil:
+	switch fecs[len(fecs)-1].Kind {
+	case packet.Nil:
 		return "labels that are not validated"
-	case last.Kind == packet.LDPPrefix:
+	case packet.LDPPrefix:
 		return "its LDP label"
-	case last.Kind == packet.PrefixSID:
+	case packet.PrefixSID:
 		return "its Prefix-SID"
 	}
 	return "its label"

@@ -99,6 +99,6 @@ func (r *Router) hash(labels mpls.Stack, payload []byte) int {
 		addresses = payload[8:40]
 	}
 	h := fnv.New64a()
-	fmt.Fprint(h, addresses, r.Name, labels)
+	fmt.Fprintf(h, "%v%s%v", addresses, r.Name, labels)
 	return int(h.Sum64() >> 33)
 }

@@ -2,6 +2,7 @@ package decode
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"net/netip"
 	"strings"
@@ -127,7 +128,10 @@ type icmpPDU struct {
 }
 
 func decodeICMP(p Packet) (pdu, error) {
-	message, _ := packet.DecodeICMP(inet.FamilyOf(p.From), p.Data)
+	message, ok := packet.DecodeICMP(inet.FamilyOf(p.From), p.Data)
+	if !ok {
+		return nil, errors.New("it is no ICMP error")
+	}
 	cause, _ := ip.Parse(message.Data)
 	return &icmpPDU{From: p.From, To: p.To, ICMP: message, About: cause.Destination}, nil
 }

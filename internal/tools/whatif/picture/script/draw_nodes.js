@@ -23,7 +23,7 @@ export class NodeDrawer {
   boxes = new Map();
 
   /**
-   * Takes the room of the nodes that are always named.
+   * Takes the room of the nodes that are always named, and then of those that the packets pass.
    * @param {Canvas} canvas
    */
   constructor(canvas) {
@@ -31,11 +31,26 @@ export class NodeDrawer {
     this.canvas = canvas;
     this.visited = nodesInvolved(scene, canvas.journeys);
     this.isolated = new Set(nodesNamed(network, scene.outcome?.isolated));
-    for (const node of new Set([...this.visited, look.inspected])) {
+    for (const node of new Set([...nodesInvolved(scene, []), look.inspected])) {
       if (node !== undefined) {
         this.boxes.set(node, canvas.room.take(this.boxOf(node, nodeHeight)));
         this.reserveBadge(node);
       }
+    }
+    for (const node of this.visited) {
+      this.placeIfFree(node, nodeHeight);
+    }
+  }
+
+  /**
+   * @param {number} node
+   * @param {number} height
+   */
+  placeIfFree(node, height) {
+    const box = !this.boxes.has(node) && this.canvas.room.takeFree([this.boxOf(node, height)]);
+    if (box) {
+      this.boxes.set(node, box);
+      this.reserveBadge(node);
     }
   }
 
@@ -69,16 +84,12 @@ export class NodeDrawer {
 
   /** Gives room to the other nodes: first to those with a badge, then to borders, and then to the best connected. */
   placeOthers() {
-    const { network, places, viewport, room, dense } = this.canvas;
+    const { network, places, viewport, dense } = this.canvas;
     const weight = (/** @type {number} */ node) =>
       (this.badgeOf(node) ? 2000 : 0) + (network.nodes[node].border ? 1000 : 0) + network.linesAt[node].length;
     const others = [...network.nodes.keys()].filter((node) => !this.boxes.has(node) && viewport.touches(places[node]));
     for (const node of others.sort((a, b) => weight(b) - weight(a))) {
-      const box = room.takeFree([this.boxOf(node, dense ? 16 : nodeHeight)]);
-      if (box) {
-        this.boxes.set(node, box);
-        this.reserveBadge(node);
-      }
+      this.placeIfFree(node, dense ? 16 : nodeHeight);
     }
   }
 

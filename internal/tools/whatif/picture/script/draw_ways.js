@@ -52,13 +52,16 @@ export function drawWay(canvas, { stage, curves, last }, box) {
 
 /**
  * A long way always has its tag. A short one has it only if the packet carries something new there, and there is room.
+ * A packet that crosses a link again has only its first tag there.
  * @param {Canvas} canvas
  * @param {Way[]} ways
  */
 export function drawTags(canvas, ways) {
   const isNews = (/** @type {Way} */ { stage, hop }) =>
     !ways.some((before) => before.stage === stage && before.hop.to === hop.from && before.hop.carried === hop.carried);
-  const tagged = ways.filter((way) => way.last.length >= longWayPixels || isNews(way));
+  const isRepeat = (/** @type {Way} */ { stage, hop }) =>
+    ways.some((w) => w.stage === stage && w.hop.from === hop.from && w.hop.link === hop.link && w.hop.number < hop.number);
+  const tagged = ways.filter((way) => !isRepeat(way) && (way.last.length >= longWayPixels || isNews(way)));
 
   // The shortest come first, since they have the fewest places to choose from.
   return tagged

@@ -92,7 +92,6 @@ func (s *server) Serve(ctx context.Context, managed northbound.Router) {
 	})
 	managed.Configured()
 	s.socket.SetUnlinkOnClose(true) // If it was the last daemon's, it is ours now.
-	s.store.ResumeTrial()
 
 	shared := core.NewServer(s.store, core.Router{
 		State:    managed.State,
@@ -102,6 +101,7 @@ func (s *server) Serve(ctx context.Context, managed northbound.Router) {
 		Stream:   stream,
 		Upgrade:  managed.Upgrade,
 	})
+	s.store.ResumeTrial() // It may roll back at once, and announces that on the server's stream.
 	s.remote.Serve(ctx, shared, metrics.Router{State: managed.State, Settled: managed.Settled})
 	go control.Serve(shared, managed.Views, remote.Retrying(s.socket, s.log))
 }

@@ -107,7 +107,8 @@ func TestAnL3VPNCrossesTheCore(t *testing.T) {
 		l.Eventually(func() error {
 			sightings, err := l.Trace(c.from, addr(c.source), addr(c.destination), time.Second)
 			if err != nil {
-				return err
+				const tables = "ip route show vrf red; ip -M route"
+				return fmt.Errorf("%w\npe1 has:\n%s\npe3 has:\n%s", err, l.Run("pe1", "sh -c", tables), l.Run("pe3", "sh -c", tables))
 			}
 			var seen strings.Builder
 			for _, s := range sightings {

@@ -86,11 +86,13 @@ func TestAnL3VPNCrossesTheCore(t *testing.T) {
 		"\nlinks:", "\n  ce1: {external: true}\n  ce3: {external: true}\nlinks:", 1))
 	config := besideBGP(t, "address-family ipv4 vpn")
 	mirrored := strings.NewReplacer("10.255.0.1", "10.255.0.3", "10.255.0.3", "10.255.0.1").Replace(config)
+	l.Carries(addr("10.255.0.3"), "pe1 -16003-> p2 -ip-> pe3")
+	// FRR 10 is configured line by line, so it comes first. The session then never carries half a VPN.
 	for _, site := range []struct {
 		number  int
 		speaker labtest.Speaker
 		config  string
-	}{{1, labtest.SystemFRR, config}, {3, labtest.NewerFRR, mirrored}} {
+	}{{3, labtest.NewerFRR, mirrored}, {1, labtest.SystemFRR, config}} {
 		edge, customer := fmt.Sprint("pe", site.number), fmt.Sprint("ce", site.number)
 		l.Run(edge, "ip link add eth3 type veth peer eth0 netns "+l.Namespace(customer))
 		l.Run(edge, "sh -ec", besideBGP(t, "type vrf")+fmt.Sprintf("ip address add 172.16.%d.1/24 dev eth3", site.number))

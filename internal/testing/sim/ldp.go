@@ -5,9 +5,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/gopacket/gopacket"
-	"github.com/gopacket/gopacket/layers"
-
 	"github.com/segue-routing/segue/internal/protocol/ldp"
 	"github.com/segue-routing/segue/internal/protocol/ldp/packet"
 	"github.com/segue-routing/segue/internal/router"
@@ -101,8 +98,5 @@ func (p *Port) deliverHello(d ldp.Datagram) {
 }
 
 func (n *Network) tapHello(from *Port, d ldp.Datagram) {
-	if n.Tap != nil {
-		udp := &layers.UDP{SrcPort: packet.Port, DstPort: packet.Port}
-		n.tapIP(from, d.From, d.To, layers.IPProtocolUDP, uint8(d.TTL), udp, gopacket.Payload(d.Data))
-	}
+	n.tapUDP(from, netip.AddrPortFrom(d.From, packet.Port), netip.AddrPortFrom(d.To, packet.Port), uint8(d.TTL), d.Data)
 }

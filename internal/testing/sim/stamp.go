@@ -4,9 +4,6 @@ import (
 	"net/netip"
 	"time"
 
-	"github.com/gopacket/gopacket"
-	"github.com/gopacket/gopacket/layers"
-
 	"github.com/segue-routing/segue/internal/protocol/stamp"
 )
 
@@ -33,7 +30,7 @@ func (n *Network) transmitProbe(from *Port, probe stamp.Probe) {
 		return
 	}
 	sender := netip.AddrPortFrom(probe.Local, senderPort)
-	n.tapUDP(from, sender, probe.Reflector, probe.Data)
+	n.tapUDP(from, sender, probe.Reflector, stamp.TTL, probe.Data)
 	back := func(deliver func(engine *stamp.Engine)) {
 		if to.canSend() {
 			n.carry(from.Link, func() {
@@ -55,19 +52,10 @@ func (n *Network) transmitProbe(from *Port, probe stamp.Probe) {
 		}
 		answer := to.Router.stamp.Reflect(n.Now, to.Index, stamp.Arrival{At: n.Now, TTL: stamp.TTL, Data: probe.Data})
 		if answer != nil {
-			n.tapUDP(to, probe.Reflector, sender, answer)
+			n.tapUDP(to, probe.Reflector, sender, stamp.TTL, answer)
 			back(func(engine *stamp.Engine) {
 				engine.Receive(n.Now, probe.Path, stamp.Arrival{At: n.Now, TTL: stamp.TTL, Data: answer})
 			})
 		}
 	})
-}
-
-// tapUDP shows a datagram to the Tap, inside the headers that the kernel would add.
-func (n *Network) tapUDP(from *Port, source, destination netip.AddrPort, data []byte) {
-	if n.Tap == nil {
-		return
-	}
-	udp := &layers.UDP{SrcPort: layers.UDPPort(source.Port()), DstPort: layers.UDPPort(destination.Port())}
-	n.tapIP(from, source.Addr(), destination.Addr(), layers.IPProtocolUDP, stamp.TTL, udp, gopacket.Payload(data))
 }

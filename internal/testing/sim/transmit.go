@@ -106,6 +106,15 @@ func (n *Network) tapDatagram(from *Port, p igp.Packet) {
 	n.tapIP(from, p.From, p.To, layers.IPProtocol(p.Protocol.Declaration().Carrier.IPProtocol), 1, gopacket.Payload(p.Data))
 }
 
+// tapUDP shows a datagram to the Tap, inside the headers that the kernel would add.
+func (n *Network) tapUDP(from *Port, source, destination netip.AddrPort, ttl uint8, data []byte) {
+	if n.Tap == nil {
+		return
+	}
+	udp := &layers.UDP{SrcPort: layers.UDPPort(source.Port()), DstPort: layers.UDPPort(destination.Port())}
+	n.tapIP(from, source.Addr(), destination.Addr(), layers.IPProtocolUDP, ttl, udp, gopacket.Payload(data))
+}
+
 // tapIP shows the Tap an IP packet that carries some layers. There must be a Tap.
 func (n *Network) tapIP(
 	from *Port, source, destination netip.Addr, protocol layers.IPProtocol, ttl uint8, carried ...gopacket.SerializableLayer,
